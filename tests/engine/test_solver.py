@@ -32,6 +32,13 @@ def test_blocks_come_in_solving_order():
     assert [set(block) for block in model.blocks] == [{"F"}, {"A", "B"}, {"D1"}, {"E"}]
 
 
+@pytest.mark.parametrize("cut", ["CUT + 500 - STOCK", "MAX(CUT + 500 - STOCK, 0)"])
+def test_a_flow_that_settles_at_zero_is_solved_beside_a_large_stock(cut):
+    text = f"USE = 90 - 3 * CUT - CUT^2 / 2\nDRAW = USE - 80\nSTOCK = 500 - DRAW\nCUT = {cut}"
+    solved = solve(text, table(DRAW=[12, NAN], CUT=[0, NAN], USE=[80, NAN])).iloc[1]
+    assert (solved.CUT, solved.STOCK) == pytest.approx((math.sqrt(29) - 3, 500))
+
+
 def test_dynamic_and_static_solutions():
     data = table(CONS=[40, 100, 100], G=[0, 10, 20])
     assert same(solve(KEYNES, data).CONS, [40, 50, 65])

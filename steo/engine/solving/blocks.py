@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -26,13 +27,15 @@ class Outcome(NamedTuple):
 def solve_block(system: System, starts: Sequence[list[float]]) -> Outcome | None:
     """Leave a solution in the system's list; or return None, and leave the nearest miss."""
     nearest, smallest = starts[0], math.inf
+    # A nudge in proportion to a variable that settles at zero is lost among larger terms.
+    ways = [(system, False), (system, True), (replace(system, least_size=1.0), False)]
     for start in _distinct_starts(system, starts):
         _load(system, start)
         if sweeps := gauss_seidel(system, MAX_SWEEPS):
             return Outcome(GAUSS_SEIDEL, sweeps)
         for point in _newton_starts(system, start):
-            for in_logs in (False, True) if len(point) <= _LARGEST_NEWTON_BLOCK else ():
-                x, solved, iterations = newton(system, np.array(point)[:, None], in_logs=in_logs)
+            for sized, in_logs in ways if len(point) <= _LARGEST_NEWTON_BLOCK else ():
+                x, solved, iterations = newton(sized, np.array(point)[:, None], in_logs=in_logs)
                 system.load(x)
                 if solved[0]:
                     return Outcome(NEWTON, iterations)

@@ -41,6 +41,7 @@ class System:
     needs: Sequence[Sequence[int]]  # for each slot of the program, the slots it reads
     values: list[Any]
     draws: int | None = None
+    least_size: float = 1e-8  # that a variable is taken to have, however near zero it is
 
     def load(self, x: Array) -> None:
         """Put the unknowns into the list."""
@@ -59,7 +60,7 @@ class System:
         for equation, (slot, _) in enumerate(self.steps):
             for needed in readers.keys() & self.needs[slot]:
                 readers[needed].append(equation)
-        nudges = _NUDGE * _sizes(x, g)
+        nudges = _NUDGE * _sizes(x, g, self.least_size)
         slopes = np.zeros((x.shape[1], len(x), len(x)))
         for column, (slot, equations) in enumerate(readers.items()):
             given = self.values[slot]
@@ -120,8 +121,8 @@ def is_singular(system: System, x: Array) -> bool:
     return bool(np.abs(np.linalg.eigvals(matrix)).min() < 1e-6)
 
 
-def _sizes(x: Array, g: Array) -> Array:
-    sizes: Array = np.fmax(np.fmax(np.abs(x), 1e-3 * np.minimum(np.abs(g), 1.0)), 1e-8)
+def _sizes(x: Array, g: Array, least: float) -> Array:
+    sizes: Array = np.fmax(np.fmax(np.abs(x), 1e-3 * np.minimum(np.abs(g), 1.0)), least)
     return sizes
 
 
@@ -134,7 +135,7 @@ def _damped_step(
     moving: NDArray[np.bool_],
 ) -> tuple[Array, Array, NDArray[np.bool_]]:
     """Halve the step until the next one would be shorter: a test that no scaling distorts."""
-    units = np.where(logs, x, np.fmax(_sizes(x, g), np.abs(g)))
+    units = np.where(logs, x, np.fmax(_sizes(x, g, system.least_size), np.abs(g)))
     output_units = np.where(logs, g, units)
     matrices = np.eye(len(x)) - slopes * units.T[:, None, :] / output_units.T[:, :, None]
     matrices[~(moving & np.isfinite(matrices).all(axis=(1, 2)))] = np.eye(len(x))
