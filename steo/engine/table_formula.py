@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import pandas as pd
 
 from steo.engine.compile.codegen import Code, generate
+from steo.engine.compile.runtime import Array
 from steo.engine.data_table import Frame
 from steo.engine.errors import ExpressionError
 from steo.engine.language.calendars import is_dummy_name
@@ -39,6 +41,13 @@ class Formula:
         """The value in each row, NaN where an input is blank or absent or no value exists."""
         frame = Frame(data)
         return pd.Series(frame.on_index(frame.evaluate(self._code)), index=data.index)
+
+    @staticmethod
+    def evaluate_all(formulas: Sequence[Formula], data: pd.DataFrame) -> list[Array]:
+        """The same for many formulas, as arrays, with the table checked and read only once."""
+        frame = Frame(data)
+        frame.load(read for formula in formulas for read in formula._code.reads)
+        return [frame.on_index(frame.evaluate(formula._code)) for formula in formulas]
 
 
 @lru_cache(maxsize=8192)

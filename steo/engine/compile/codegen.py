@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from steo.engine.compile.runtime import ARRAY_NAMES, FLOAT_NAMES
 from steo.engine.errors import ExpressionError
+from steo.engine.language.calendars import is_dummy_name
 from steo.engine.language.functions import FUNCTIONS, YEAR_AGO
 from steo.engine.language.limits import MAX_DEPTH, MAX_EXPRESSION_SIZE, MAX_LAG
 from steo.engine.language.tree import (
@@ -39,6 +40,7 @@ _OPERATORS = {
     "AND": "both", "OR": "either",
 }  # fmt: skip
 _LONGEST_INLINE_SUM = 20  # Python's compiler recurses once for each + in a row
+_FEW_TERMS = 3
 _BATCH = 250
 _UNKNOWN = " "  # marks code that reads an unknown; array code has no other blank
 
@@ -197,6 +199,9 @@ class _Writer:
             code = self.write(operand, lag, depth)
             # Python's parser is slow on brackets, and a product in a sum needs none.
             terms.append(code[1:-1] if type(operand) is Binary and code[0] == "(" else code)
+        steady = [self.arrays and _is_steady(operand) for operand in node.operands]
+        if sum(steady) > _FEW_TERMS:  # the same in every draw, so cheap to add up first
+            terms = [terms[place] for place in sorted(range(len(terms)), key=lambda p: -steady[p])]
         return self._add(terms)
 
     def _add(self, terms: list[str]) -> str:
@@ -272,6 +277,15 @@ class _StagingWriter(_Writer):
             return super()._add(terms)
         known = super()._add([term for term in terms if _UNKNOWN not in term])
         return super()._add([self._share(known), *waiting])
+
+
+def _is_steady(node: Node) -> bool:
+    """Whether it is a number or a calendar term, alone or with its coefficient."""
+    if type(node) is Binary and type(node.left) in (Number, Coefficient):
+        node = node.right
+    if type(node) is Series:
+        return is_dummy_name(node.name)
+    return type(node) in (Number, Coefficient, Calendar)
 
 
 _WRITERS: dict[type, Callable[[_Writer, Any, int, int], str]] = {

@@ -168,12 +168,12 @@ class Program:
         ]
 
     def _compile(self, codes: Mapping[int, Code], *, arrays: bool) -> dict[int, Compiled]:
-        """A regression's code serves its next fit too; the rest runs quicker written out."""
+        """Bound code serves the next model too. On floats, the rest is quicker written out."""
         functions, bodies = {}, {}
         for slot, code in codes.items():
             places, shock = self._places[slot], self.size + slot
             values = self.equations[slot].values
-            if values and not self._live:
+            if (values or arrays) and not self._live:
                 functions[slot] = bind(code, places, shock, values, arrays=arrays)
                 continue
             cells = [f"w[{place}]" for place in places]

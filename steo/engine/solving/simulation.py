@@ -21,6 +21,7 @@ from steo.engine.solving.workspace import Functions, Workspace
 
 _MATRIX_CELLS = 4_000_000  # in the Jacobians of one batch of draws
 _TOLERANCE = 1e-9  # on a sweep's relative change; looser than a solve's, as draws are random
+_FEW_DRAWS = 8  # that are quicker to solve one by one, on floats
 _CHECK_EVERY = 25  # sweeps; it divides MAX_SWEEPS
 
 
@@ -210,9 +211,10 @@ class Simulator:
         solved: NDArray[np.bool_],
         pending: NDArray[np.int64],
     ) -> None:
-        """Try Newton on the pending draws together, then the full search on each that is left."""
+        """Try Newton on many pending draws together, then the full search on each that is left."""
         size = max(_MATRIX_CELLS // len(x) ** 2, 1)
-        for batch in (pending[first : first + size] for first in range(0, len(pending), size)):
+        together = pending if len(pending) > _FEW_DRAWS else pending[:0]
+        for batch in (together[first : first + size] for first in range(0, len(together), size)):
             values = [v[batch] if np.ndim(v) else v for v in system.values]
             part = System(system.steps, system.needs, values, len(batch))
             x[:, batch], solved[batch], _ = newton(part, start[:, batch])
@@ -298,4 +300,4 @@ def _errors(new: Array, old: Array) -> Array:
 
 
 def _pick(values: list[Any], draw: int) -> list[float]:
-    return [float(value[draw] if np.ndim(value) else value) for value in values]
+    return [float(one[draw] if getattr(one, "ndim", 0) else one) for one in values]
