@@ -33,7 +33,7 @@ def test_every_workbook_passes_validation_real_shocks_included(shared, real_stor
     [
         ("2015-01", "2016-12"),
         ("2020-04", "2021-12"),
-        ("2024-06", "2025-12"),
+        ("2024-02", "2025-12"),  # its draws take gas storage to its floor, and propane to zero
         ("2026-01", "2027-12"),
     ],
 )
@@ -44,6 +44,7 @@ def test_a_vintage_is_published_through_its_own_horizon(real_store, vintage, las
     ahead = forecast.table().query("kind == 'forecast'")
     assert set(ahead.groupby("series").size()) == {len(pd.period_range(vintage, last, freq="M"))}
     assert ahead[["value", "p05", "p25", "p75", "p95"]].notna().all(axis=None)
+    assert not [note for note in forecast.manifest.notes if "no solution" in note]
     assert all(file.released[:7] <= vintage for file in forecast.manifest.inputs if not file.late)
 
 
