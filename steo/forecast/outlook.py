@@ -44,6 +44,7 @@ class Outlook:
     iterations: int = 0
     settled: Settled | None = None  # its last solution, from which only changes need solving
     revisions: Revisions = field(default_factory=Revisions)
+    lost_draws: int = 0  # of those for its bands, in which the model had no solution
 
     @property
     def catalog(self) -> Catalog:

@@ -102,6 +102,11 @@ def floors(outlook: Outlook) -> Iterator[Fallback]:
 def _notes(outlook: Outlook, sources: set[str], fallbacks: list[Fallback]) -> Iterator[str]:
     yield from standing_notes(outlook)
     yield from instrument_notes(outlook)
+    if outlook.lost_draws:
+        yield (
+            f"The model had no solution in {outlook.lost_draws} of the "
+            f"{outlook.definition.method.bands.draws} draws, so the bands leave those out."
+        )
     window = outlook.definition.method.estimation.window
     samples = [one.fit.n for one in outlook.model.equations if one.fit is not None]
     if samples and max(samples) < window:

@@ -24,8 +24,9 @@ from steo.report.spreads import Spreads
 from steo.schemas.manifest import Fallback, Freshness
 from steo.schemas.months import horizon, parse_month
 from steo.storage.files import read_json, read_table, unreadable, write_table, write_text
-from steo.storage.forecasts import BANDS, as_rows, by_month
+from steo.storage.forecasts import BANDS, as_rows, by_month, read_values
 
+LABELS = ["series", "source"]  # columns of text that repeats
 DATASET_FILES = ("inputs", "seasonal")
 
 
@@ -43,6 +44,7 @@ class _Solved(BaseModel):
     fallbacks: list[Fallback]
     floored: list[str]
     iterations: int
+    lost_draws: int = 0
 
 
 def save_dataset(run: Run, dataset: Dataset, preparation: Preparation) -> Path:
@@ -142,6 +144,7 @@ def save_outlook(run: Run, outlook: Outlook, bands: dict[str, pd.DataFrame]) -> 
         fallbacks=list(outlook.fallbacks),
         floored=list(outlook.floored),
         iterations=outlook.iterations,
+        lost_draws=outlook.lost_draws,
     )
     write_text(run.folder / "solution.json", solved.model_dump_json(indent=1))
     return run.folder / "solution.parquet"
@@ -153,7 +156,7 @@ def load_outlook(run: Run) -> tuple[Outlook, dict[str, pd.DataFrame]]:
     additive = frozenset(load_preparation(run).additive)
     candidates = with_seasons(load_estimates(run), additive)
     chosen = [candidates[variable][choice] for variable, choice in solved.choices.items()]
-    rows = read_table(run.folder / "solution.parquet")
+    rows = read_table(run.folder / "solution.parquet", LABELS)
     adjustments = read_table(run.folder / "adjustments.parquet").groupby("kind")
     outlook = Outlook(
         parse_month(run.vintage),
@@ -167,9 +170,11 @@ def load_outlook(run: Run) -> tuple[Outlook, dict[str, pd.DataFrame]]:
         tuple(solved.fallbacks),
         tuple(solved.floored),
         solved.iterations,
+        lost_draws=solved.lost_draws,
     )
     settled = Settled.of(outlook.model, outlook.values, outlook.adjustments)
-    bands = {band: by_month(rows[rows[band].notna()], band) for band in BANDS if band in rows}
+    drawn = rows[rows.filter(list(BANDS)).notna().any(axis="columns")]
+    bands = {band: by_month(drawn[drawn[band].notna()], band) for band in BANDS if band in rows}
     return replace(outlook, settled=settled), bands
 
 
@@ -189,7 +194,7 @@ def load_spreads(run: Run) -> Spreads:
 def load_solution(run: Run) -> pd.DataFrame | None:
     """A run's solved values alone, if it has got that far."""
     path = run.folder / "solution.parquet"
-    return by_month(read_table(path)) if path.is_file() else None
+    return read_values(path) if path.is_file() else None
 
 
 def _dataset_rows(run: Run) -> pd.DataFrame:

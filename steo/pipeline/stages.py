@@ -59,7 +59,9 @@ def solve(run: Run) -> Path:
     outlook = with_standing(with_own_paths(outlook, own), own.values if own else None)
     draws = drawn(outlook)
     run_files.save_spreads(run, outlook, draws)
-    return run_files.save_outlook(run, outlook, draws.edges(outlook))
+    return run_files.save_outlook(
+        run, replace(outlook, lost_draws=draws.lost), draws.edges(outlook)
+    )
 
 
 def publish(run: Run) -> PublishedForecast:

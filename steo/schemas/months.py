@@ -30,13 +30,20 @@ def spread_by_month(names: pd.Series, days: pd.Series, values: pd.Series) -> pd.
     """A column for each name and a row for each month, with no month skipped."""
     # `pivot` takes several times as long, and a run does this for a hundred workbooks.
     columns, distinct = pd.factorize(names)
-    months = pd.DatetimeIndex(days).to_numpy().astype("datetime64[M]").astype(int)
+    places, dates = pd.factorize(days)
+    months = pd.DatetimeIndex(dates).to_numpy().astype("datetime64[M]").astype(int)[places]
     first, last = (months.min(), months.max()) if len(months) else (0, -1)
     dtype = float if values.dtype.kind in "fiu" else object
     cells = np.full((last - first + 1, len(distinct)), np.nan, dtype=dtype)
-    cells[months - first, columns] = values.to_numpy(dtype)
+    cells[months - first, columns] = values.to_numpy(float) if dtype is float else _labels(values)
     index = pd.PeriodIndex.from_ordinals(np.arange(first, last + 1), freq="M")
     return pd.DataFrame(cells, index, pd.Index(distinct.tolist(), dtype=object), dtype=dtype)
+
+
+def _labels(values: pd.Series) -> np.ndarray:
+    """One Python object for each distinct value, and not one for each row."""
+    positions, distinct = pd.factorize(values)
+    return np.append(distinct.to_numpy(object), np.nan)[positions]
 
 
 def overlaid(table: pd.DataFrame, where: np.ndarray, other: pd.DataFrame | str) -> pd.DataFrame:

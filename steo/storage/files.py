@@ -93,14 +93,19 @@ def write_table(
     metadata = {"PANDAS_ATTRS": json.dumps({"label": label})} if label else None
     with atomically(path) as draft:
         columns = pa.Table.from_pandas(table, schema, preserve_index=False)
-        pq.write_table(columns.replace_schema_metadata(metadata), draft, compression="zstd")
+        # Figures seldom repeat, so a dictionary of them makes a larger file, and takes longer.
+        repeating = [one.name for one in columns.schema if not pa.types.is_floating(one.type)]
+        labelled = columns.replace_schema_metadata(metadata)
+        pq.write_table(labelled, draft, compression="zstd", use_dictionary=repeating)
 
 
-def read_table(path: Path, categories: list[str] | None = None) -> pd.DataFrame:
-    """A stored Parquet file, with the columns named in `categories` as categoricals."""
+def read_table(
+    path: Path, categories: list[str] | None = None, columns: list[str] | None = None
+) -> pd.DataFrame:
+    """A stored Parquet file or some `columns` of it, with those in `categories` as categoricals."""
     try:
         file = pq.ParquetFile(path, read_dictionary=categories)
-        table: pd.DataFrame = file.read(use_threads=False).to_pandas()
+        table: pd.DataFrame = file.read(columns, use_threads=False).to_pandas()
     except (OSError, pa.ArrowException) as error:
         raise unreadable(path) from error
     return table

@@ -105,7 +105,7 @@ class PublishedForecast:
 
     def values(self) -> pd.DataFrame:
         """History and forecast with a column a series, on a monthly `PeriodIndex`."""
-        return by_month(self.table())
+        return read_values(self.folder / "forecast.parquet")
 
     def damage(self) -> list[Path]:
         """Its files that are not as they were published."""
@@ -113,6 +113,11 @@ class PublishedForecast:
             return damaged(self.folder, self.manifest.files)
         except StoreError:
             return [self.folder / "manifest.json"]
+
+
+def read_values(path: Path) -> pd.DataFrame:
+    """The `value` of a stored table of series and periods, with a column a series."""
+    return by_month(read_table(path, ["series"], ["series", "period", "value"]))
 
 
 def by_month(table: pd.DataFrame, column: str = "value") -> pd.DataFrame:
@@ -125,11 +130,18 @@ def as_rows(**tables: pd.DataFrame) -> pd.DataFrame:
     first = next(iter(tables.values()))
     series, months = first.notna().to_numpy().T.nonzero()
     rows = {
-        "series": first.columns[series],
+        "series": first.columns.astype("str")[series],
         "period": pd.PeriodIndex(first.index, freq="M").to_timestamp()[months],
     }
     cells = {
         name: table.reindex(index=first.index, columns=first.columns).to_numpy()[months, series]
         for name, table in tables.items()
     }
-    return pd.DataFrame(rows | cells)
+    columns = {name: _as_text(one) if one.dtype == object else one for name, one in cells.items()}
+    return pd.DataFrame(rows | columns, copy=False)
+
+
+def _as_text(cells: np.ndarray) -> pd.api.extensions.ExtensionArray:
+    """A few labels repeat many times, so each is converted once."""
+    positions, labels = pd.factorize(cells)
+    return pd.array(labels, dtype="str").take(positions, allow_fill=True)

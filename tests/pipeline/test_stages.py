@@ -6,6 +6,8 @@ import pytest
 
 import steo
 from steo.errors import InputError, OutlookError
+from steo.forecast.bands import drawn
+from steo.pipeline import stages
 from steo.pipeline.run_files import load_outlook
 from steo.pipeline.stages import rederive
 from tests.support.workbooks import tiny_series
@@ -194,3 +196,15 @@ def test_no_regression_prefers_an_input_unobserved_for_a_year(desk, last_seen, g
     series["EXTRA"], series["CAUSE"] = series["BREPUUS"], series["BREPUUS"][:last_seen]
     desk.receive("2020-01", series)
     assert (desk.refresh().values()["EXTRA"].iloc[-1] == 7) == gives_way
+
+
+def test_draws_with_no_solution_are_counted_in_a_note(desk):
+    desk.receive("2020-01")
+    assert not [note for note in stages.refresh(desk.plan()).manifest.notes if "draws" in note]
+    # Crude is assumed to stay above 57, but some draws take it lower.
+    (desk.model / "edge.model").write_text("@IDENTITY EDGE = LOG(BREPUUS - 50)\n")
+    run = desk.plan()
+    (note,) = (note for note in stages.refresh(run).manifest.notes if "draws" in note)
+    left = drawn(load_outlook(run)[0]).deviations.shape[2]
+    assert 0 < left < 200
+    assert note.startswith(f"The model had no solution in {200 - left} of the 200 draws")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from steo.forecast.bands.calibration import Floats, calibrated, yardstick_of
+from steo.forecast.bands.calibration import Floats, calibrate, order_statistics, yardstick_of
 from steo.forecast.bands.draws import simulated
 from steo.forecast.bands.resampling import CAP, Draws, Resampler
 from steo.forecast.outlook import Outlook
@@ -20,6 +20,7 @@ class Drawn:
 
     codes: list[str]
     deviations: Floats
+    lost: int = 0  # the draws that were left out, because some equation failed in them
 
     def edges(self, outlook: Outlook) -> dict[str, pd.DataFrame]:
         """A table for each of p05, p25, p75 and p95, with a column for each series."""
@@ -52,19 +53,17 @@ def drawn(outlook: Outlook) -> Drawn:
     if draws.size:
         draws -= draws.mean(axis=2, keepdims=True)
         if rule := settings.calibration:
-            draws = calibrated(draws, yardstick_of(outlook, codes), rule, settings.seed)
-            draws[:, np.isin(codes, list(outlook.given))] *= rule.assumed
-    return Drawn(codes, settings.widen * draws)
+            calibrate(draws, yardstick_of(outlook, codes), rule, settings.seed)
+            draws *= np.where(np.isin(codes, list(outlook.given)), rule.assumed, 1)[:, None]
+    draws *= settings.widen  # in place, like the rest: a copy is a hundred megabytes
+    return Drawn(codes, draws, int((~whole).sum()))
 
 
 def offsets(deviations: Floats) -> dict[str, Floats]:
     """Each band's quantile less the median, over the last axis."""
-    ranked = np.sort(deviations, axis=-1)
-
-    def quantile(share: float) -> Floats:
-        below, between = divmod(share * (ranked.shape[-1] - 1), 1)
-        low, high = ranked[..., int(below)], ranked[..., int(below) + (between > 0)]
-        found: Floats = low + between * (high - low)
-        return found
-
-    return {band: quantile(share) - quantile(0.5) for band, share in BANDS.items()}
+    shares = np.array([0.5, *BANDS.values()])
+    below, between = np.divmod(shares * (deviations.shape[-1] - 1), 1)
+    ranks = np.concatenate([below, below + (between > 0)]).astype(int).tolist()
+    low, high = np.split(order_statistics(deviations, ranks), 2, axis=-1)
+    median, *quantiles = np.moveaxis(low + between * (high - low), -1, 0)
+    return {band: quantile - median for band, quantile in zip(BANDS, quantiles, strict=True)}

@@ -19,6 +19,7 @@ Floats = NDArray[np.float64]
 
 FIRST_YEAR, SECOND_YEAR = (1, 4, 7, 11), (18,)  # the months ahead that stand for each
 SHARE = 0.8  # of the errors, whose size is measured; the pandemic spoiled more than a tenth
+FATTEST_TAIL = 1.5  # times what their median implies; beyond it lies a slump that lasted years
 FEWEST_ERRORS = 12
 # A normal error's 90% range, and the sizes that eight in ten and half of them stay within.
 RANGE_90, SIZE_80, SIZE_50 = 3.29, 1.28, 0.674
@@ -35,17 +36,25 @@ class Yardstick:
     unobserved: NDArray[np.int64]  # months since its last observation
 
 
-def calibrated(deviations: Floats, yardstick: Yardstick, rule: Calibration, seed: int) -> Floats:
-    """Months by series by draws, scaled for each series and with its starting error added."""
-    months, draws = len(deviations), deviations.shape[2]
-    ranked = np.sort(deviations, axis=2)
-    spread = (ranked[:, :, int(0.95 * draws)] - ranked[:, :, int(0.05 * draws)]) / RANGE_90
-    scales, start = factors(spread, yardstick, rule)
+def calibrate(deviations: Floats, yardstick: Yardstick, rule: Calibration, seed: int) -> None:
+    """Scale months by series by draws in place, and add each series' starting error."""
+    draws = deviations.shape[2]
+    edges = order_statistics(deviations, [int(0.05 * draws), int(0.95 * draws)])
+    scales, start = factors((edges[..., 1] - edges[..., 0]) / RANGE_90, yardstick, rule)
     noise = np.random.default_rng(seed).standard_normal(draws)
-    scaled: Floats = np.multiply(deviations, scales[:, :, None], out=ranked)
-    for month in range(months):  # all at once would take another table of a hundred megabytes
-        scaled[month] += start[month, :, None] * noise
-    return scaled
+    for month, table in enumerate(deviations):
+        table *= scales[month, :, None]
+        table += start[month, :, None] * noise
+
+
+def order_statistics(deviations: Floats, ranks: list[int]) -> Floats:
+    """The draws of these ranks along the last axis, sorting one month at a time to save memory."""
+    if deviations.ndim < 3:
+        return np.sort(deviations, axis=-1)[..., ranks]
+    found = np.empty((*deviations.shape[:-1], len(ranks)))
+    for month, table in enumerate(deviations):
+        found[month] = order_statistics(table, ranks)
+    return found
 
 
 def factors(spread: Floats, yardstick: Yardstick, rule: Calibration) -> tuple[Floats, Floats]:
@@ -114,7 +123,9 @@ def _plain_error(adjusted: Floats, mean: Floats, ahead: int) -> Floats:
 
 def _size(errors: Floats) -> Floats:
     """Each column's standard error about its median, judged without its largest errors."""
-    return _quantile(np.abs(errors - _quantile(errors, 0.5)), SHARE) / SIZE_80
+    sizes = np.abs(errors - _quantile(errors, 0.5))
+    wide, usual = _quantile(sizes, SHARE) / SIZE_80, _quantile(sizes, 0.5) / SIZE_50
+    return np.clip(FATTEST_TAIL * usual, wide / 2, wide)
 
 
 def _quantile(table: Floats, share: float) -> Floats:
