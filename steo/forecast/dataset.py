@@ -102,14 +102,13 @@ def _fill(
 ) -> bool:
     """Fill one series' blanks where its identity has a value, and say whether it gained."""
     blank = np.full(len(months), np.nan)
-    read = {name: columns.get(name, blank) for name in (identity.variable, *identity.inputs)}
-    cells = np.column_stack(list(read.values()))
-    wanted = past & np.isnan(read[identity.variable])
+    wanted = past & np.isnan(columns.get(identity.variable, blank))
     if not wanted.any():
         return False
-    implied = identity.evaluate(
-        pd.DataFrame(cells, months, pd.Index(read, dtype=object))
-    ).to_numpy()
+    read = {name: columns.get(name, blank) for name in (identity.variable, *identity.inputs)}
+    cells = np.array(list(read.values())).T
+    table = pd.DataFrame(cells, months, pd.Index(read, dtype=object), copy=False)
+    implied = identity.evaluate(table).to_numpy()
     gained = wanted & np.isfinite(implied)
     columns[identity.variable] = np.where(gained, implied, read[identity.variable])
     return bool(gained.any())

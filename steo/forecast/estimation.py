@@ -51,9 +51,13 @@ def estimate_equations(
     vintage: pd.Period,
 ) -> Candidates:
     """Fit these variables' alternatives."""
-    past = values[values.index < vintage].dropna(axis="columns", how="all")
+    equations = [one for found in written.values() for one in found]
+    # A narrow table is far quicker to fit on.
+    read = set[str]().union(*(_reads(one) for one in equations if one.terms or one.system))
+    past = values.loc[values.index < vintage, values.columns.isin(read)]
+    past = past.dropna(axis="columns", how="all")
     options = definition.method.estimation.options()
-    together = _systems_fitted([one for found in written.values() for one in found], past, options)
+    together = _systems_fitted(equations, past, options)
     return {
         variable: [together.get(one) or _fitted(one, past, options) for one in alternatives]
         for variable, alternatives in written.items()

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 from zipfile import ZipFile
@@ -51,7 +52,7 @@ class Sheet:
     ) -> None:
         """Write numbers rightward from a cell, leaving blank each that is not finite."""
         cells = zip(range(column, column + len(values)), values, styles, strict=False)
-        self.rows.setdefault(row, []).extend(cell for cell in cells if math.isfinite(cell[1]))
+        self.rows.setdefault(row, []).extend(compress(cells, map(math.isfinite, values)))
 
     def link(self, row: int, column: int, sheet_name: str, style: int) -> None:
         """Write another sheet's name, as a link to it."""
