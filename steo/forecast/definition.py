@@ -16,7 +16,7 @@ from steo.forecast.method import Method
 from steo.forecast.whatif.scenario import Scenario
 from steo.prepare.seasonal import ADJUSTED, unadjusted_name
 from steo.schemas import module_files
-from steo.schemas.catalog import Catalog, Publisher, Series, load_catalog
+from steo.schemas.catalog import Catalog, Publisher, Series, entries, load_catalog
 from steo.schemas.layout import Layout, load_layout
 from steo.schemas.module_files import BUILT_IN, METHOD_FILE
 from steo.schemas.publishers import first_release
@@ -36,6 +36,10 @@ class ModelFile(BaseModel):
     def source(self) -> str:
         """What an error calls it."""
         return self.name or f"{self.module}.model"
+
+    def parsed(self, includes: dict[str, str]) -> dict[str, tuple[Equation, ...]]:
+        """Each variable's equation, and then its fallbacks."""
+        return module_files.parsed(self.text, self.source, includes).alternatives
 
 
 class Definition(BaseModel):
@@ -98,7 +102,7 @@ class Definition(BaseModel):
         return {
             code: found
             for file in self.paths
-            for code, found in self._parsed(file).items()
+            for code, found in file.parsed(self.includes).items()
             if self.catalog[code].assumption and not (file.built_in and code in self.by_rule)
         }
 
@@ -134,14 +138,11 @@ class Definition(BaseModel):
 
     @cached_property
     def _models(self) -> list[tuple[ModelFile, dict[str, tuple[Equation, ...]]]]:
-        models = [(file, dict(self._parsed(file))) for file in self.files]
+        models = [(file, dict(file.parsed(self.includes))) for file in self.files]
         for model in (model for file, model in models if file.built_in):
             for code in model.keys() & set(self.adjusted):
                 del model[code]
         return models
-
-    def _parsed(self, file: ModelFile) -> dict[str, tuple[Equation, ...]]:
-        return module_files.parsed(file.text, file.source, self.includes).alternatives
 
     def check(self) -> None:
         """Refuse a variable with two owners, and a user's name for a series that nothing gives."""
@@ -154,7 +155,7 @@ class Definition(BaseModel):
                 for equation in () if file.built_in else alternatives:
                     self.check_names(equation)
         for file in (file for file in self.paths if not file.built_in):
-            for code, alternatives in self._parsed(file).items():
+            for code, alternatives in file.parsed(self.includes).items():
                 if code not in self.series or not self.series[code].assumption:
                     cause = f"{code} is no assumption, so its equation belongs in a .model file"
                     raise _fault(alternatives[0], cause)
@@ -187,18 +188,18 @@ def load_definition(*user_folders: Path) -> Definition:
     files = [_model_file(path, built_in=True) for name in chosen for path in built_in[name]]
     files += [_model_file(path, built_in=False) for path in module_files.model_files(user_folders)]
     unchosen = built_in.keys() - set(chosen)
+    includes = module_files.read_includes([*folders, *user_folders])
     written = Definition(
         files=tuple(files),
         series=dict(catalog.series),
         publishers=dict(catalog.publishers),
         method=method,
-        includes=module_files.read_includes([*folders, *user_folders]),
+        includes=includes,
         layout=catalog.layout,
         paths=_path_files([one for one in folders if one.name not in unchosen], user_folders),
         by_rule=_given_a_rule(user_folders),
+        adjusted=_adjusted_by_users(files, includes),
     )
-    if adjusted := _adjusted_by_users(written):
-        written = Definition.model_validate(written.model_dump() | {"adjusted": adjusted})
     return definition_from_json(written.as_json)
 
 
@@ -210,12 +211,11 @@ def definition_from_json(text: str) -> Definition:
     return definition
 
 
-def _adjusted_by_users(definition: Definition) -> tuple[str, ...]:
+def _adjusted_by_users(files: list[ModelFile], includes: dict[str, str]) -> tuple[str, ...]:
     """The series that we solve directly, and that a user's file solves through their `_SA`."""
     ours, theirs = set[str](), set[str]()
-    for file in definition.files:
-        model = module_files.parsed(file.text, file.source, definition.includes)
-        (ours if file.built_in else theirs).update(model.endogenous)
+    for file in files:
+        (ours if file.built_in else theirs).update(file.parsed(includes))
     return tuple(code for code in sorted(ours) if code + ADJUSTED in theirs - ours)
 
 
@@ -234,8 +234,8 @@ def _path_files(built_in: list[Path], user_folders: tuple[Path, ...]) -> tuple[M
 
 
 def _given_a_rule(user_folders: tuple[Path, ...]) -> tuple[str, ...]:
-    tables = [read_toml(path) for path in module_files.series_files(user_folders)]
-    return tuple(code.upper() for one in tables for code, entry in one.items() if "rule" in entry)
+    paths = module_files.series_files(user_folders)
+    return tuple(code for path in paths for code, entry in entries(path) if "rule" in entry)
 
 
 def _read_method(user_folders: tuple[Path, ...]) -> Method:

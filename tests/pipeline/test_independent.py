@@ -140,8 +140,16 @@ def test_only_an_assumption_may_have_such_an_equation(desk):
         load_definition(desk.model)
 
 
-def test_a_rule_that_a_user_names_replaces_the_built_in_equation(tmp_path):
-    (tmp_path / "mine.toml").write_text('[BREPUUS]\nrule = "hold"\n')
+@pytest.mark.parametrize(
+    "entry",
+    [
+        '[BREPUUS]\nrule = "hold"\n',
+        '["{}PUUS"]\neach = ["BRE", "WTI"]\nrule = "hold"\n',
+        '["*"]\nrule = "hold"\n[BREPUUS]\n',
+    ],
+)
+def test_a_rule_that_a_user_names_replaces_the_built_in_equation(tmp_path, entry):
+    (tmp_path / "mine.toml").write_text(entry)
     assert "BREPUUS" in load_definition().path_alternatives
     assert "BREPUUS" not in load_definition(tmp_path).path_alternatives
 
