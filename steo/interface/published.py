@@ -100,6 +100,10 @@ class Published(Forecast):
         start = what_ifs.start_of(self.store.files, str(self.vintage), scenario)
         return self.store.forecast(start.vintage, start.scenario, start.version)
 
+    def warnings(self) -> list[str]:
+        """What anyone who starts a what-if from its run should know."""
+        return list(what_ifs.behind_the_base_case(self._run))
+
     def start_of_what_ifs(self, baseline: str) -> "solving.WhatIf":
         """A baseline of its run with no change made to it. It is solved once, for all what-ifs."""
         with self.store.solving:

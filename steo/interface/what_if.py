@@ -148,7 +148,8 @@ def solve_on(origin: "Published", source: Source, earlier: Scenario | None) -> W
     start = origin.start_of_what_ifs(scenario.baseline)
     with origin.store.solving:
         solved = solving.solve_what_if(start.baseline, start.bands, scenario)
-    return WhatIf(origin, scenario, replace(solved, unmatched=start.unmatched))
+    notes = [*origin.warnings(), *solved.notes]
+    return WhatIf(origin, scenario, replace(solved, unmatched=start.unmatched, notes=notes))
 
 
 def _stacked(earlier: Scenario, later: Scenario) -> Scenario:

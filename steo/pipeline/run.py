@@ -15,7 +15,7 @@ from steo.forecast.undated import refuse_undated_trends
 from steo.forecast.whatif.scenario_files import read_scenario
 from steo.pipeline.code_version import code_digest
 from steo.pipeline.newer_readings import are_only_newer_readings
-from steo.prepare.known import Known, known_at, newest_vintage
+from steo.prepare.known import Known, known_at, newest_vintage, settled_by, worth_reading
 from steo.schemas.manifest import INDEPENDENT, UPDATE, InputFile, UpdatePlan
 from steo.schemas.months import parse_month
 from steo.storage.files import damaged, hashes, read_json, unreadable, write_text
@@ -126,6 +126,7 @@ def plan_run(
     if newest is None:
         raise OutlookError(f"{store.root} holds no data. Give some with --inputs, or try --demo.")
     month = newest if vintage is None else parse_month(vintage)
+    releases = worth_reading(releases, definition.catalog, settled_by(month))
     known = known_at(releases, definition.catalog, month, strict=strict)
     if not known.timely and not known.late:
         earliest = min(release.vintage for release in releases)

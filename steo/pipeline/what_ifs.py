@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -34,7 +36,25 @@ def solve_scenario(run: Run, scenario: Scenario) -> WhatIf:
         run = Run.of(run.store, start_of(run.store, run.vintage, scenario))
     base, bands = load_outlook(run)
     eia = _eia_outlook(run) if scenario.baseline == "eia" else None
-    return solve_what_if(base, bands, scenario, eia)
+    solved = solve_what_if(base, bands, scenario, eia)
+    return replace(solved, notes=[*behind_the_base_case(run), *solved.notes])
+
+
+def behind_the_base_case(run: Run) -> Iterator[str]:
+    """A sentence, if a run is an update or independent outlook that a newer base case has left."""
+    if run.scenario not in _OTHER_OUTLOOKS:
+        return
+    plan = run.plan
+    for newest in run.store.forecasts(run.vintage, "base")[-1:]:
+        if newest.damage():
+            return
+        made_from = newest.manifest.inputs, newest.manifest.model_hash
+        if made_from != (plan.inputs, plan.model_hash):
+            title, command = _OTHER_OUTLOOKS[run.scenario]
+            yield (
+                f"This starts from {title} that is older than the base case, whose v"
+                f"{newest.version} has other data or another model. `{command}` renews it."
+            )
 
 
 def publish_scenario(store: Store, source: Source, vintage: str | None = None) -> PublishedForecast:

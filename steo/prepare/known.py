@@ -6,12 +6,14 @@ on: `history` cuts those off, and only `assumptions` reads paths from them.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import pandas as pd
 
 from steo.schemas.catalog import Catalog
 from steo.schemas.release import Release, no_observations
 from steo.storage.archive import StoredRelease
+from steo.storage.precedence import without_old_copies
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,19 @@ def known_at(
         <= _published_through(release, catalog, vintage)
     ]
     return Known(vintage, timely, late)
+
+
+def worth_reading(
+    releases: Sequence[StoredRelease], catalog: Catalog, through: date
+) -> list[StoredRelease]:
+    """Less the weekly and daily files that a later copy, released by a day, holds in full."""
+    frequent = {name for name, source in catalog.publishers.items() if source.readings}
+    return without_old_copies(releases, frequent, through)
+
+
+def settled_by(vintage: pd.Period) -> date:
+    """A day before any on which a vintage is run, so that its old copies are always the same."""
+    return (vintage - 2).end_time.date()
 
 
 def newest_vintage(releases: Sequence[StoredRelease]) -> pd.Period | None:

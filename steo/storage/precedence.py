@@ -1,7 +1,7 @@
 """Which of two stored files wins where both give the same series and month."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 
 from steo.schemas.release import OWN_TABLES
@@ -30,6 +30,28 @@ def rival_workbooks(releases: Sequence[StoredRelease]) -> list[list[StoredReleas
         if release.source == "steo":
             by_month[release.vintage].append(release)
     return [sorted(group, key=_age) for group in by_month.values() if len(group) > 1]
+
+
+def without_old_copies(
+    releases: Sequence[StoredRelease], sources: Collection[str], through: date
+) -> list[StoredRelease]:
+    """Less each file of these sources that a later copy, released by a day, holds in full.
+
+    A store that is kept running gains a copy of each daily file every day, with all of its past.
+    """
+    kept: list[StoredRelease] = []
+    later: dict[tuple[object, ...], list[tuple[date, date]]] = defaultdict(list)
+    for one in reversed(releases):
+        record = one.record
+        first, last = record.first_period, record.last_period
+        keys = one.file.files.get(f"{record.folder}/keys.parquet")
+        if one.source in sources and record.released <= through and first and last and keys:
+            spans = later[one.source, one.file.name, record.part, keys]
+            if any(start <= first and last <= end for start, end in spans):
+                continue
+            spans.append((first, last))
+        kept.append(one)
+    return kept[::-1]
 
 
 def as_of(release: StoredRelease) -> date | None:

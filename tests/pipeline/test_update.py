@@ -7,15 +7,19 @@ from datetime import date
 import pandas as pd
 import pytest
 
+import steo
 from steo.errors import OutlookError
 from steo.evaluation.evaluate import evaluate
 from steo.forecast.update.paths import persistence
 from steo.operations.updates import moved_headlines
 from steo.operations.verify import check_hashes, differences
+from steo.pipeline.accounts.stored import file_rows
 from steo.pipeline.run import plan_run
 from steo.pipeline.stages import refresh
 from steo.pipeline.updates import publish_update
+from steo.pipeline.updates.inputs import files_for
 from steo.pipeline.what_ifs import outlook_of, publish_scenario
+from steo.storage.files import sha256
 from steo.storage.store import Store
 from tests.support.readings import BRENT, RETAIL, STORAGE, Desk, workbook_series
 
@@ -232,6 +236,47 @@ def test_it_is_derived_again_and_what_ifs_start_from_it(desk):
     jump(desk, by=40, last="2026-01-20")  # which must not reach a forecast that is published
     assert differences(desk.store, update) == differences(desk.store, what_if) == []
     assert check_hashes(desk.store).damaged == []
+
+
+def test_a_notebook_starts_from_it_and_says_when_the_base_case_has_moved_on(desk):
+    jump(desk)
+    update = updated(desk).values().loc["2026-03", "MGRARUS"]
+    scenario = {"baseline": "update", "change": [{"series": "BREPUUS", "add": 4.2}]}
+
+    def asked():
+        return steo.open(desk.store.root).forecast().what_if(scenario)
+
+    assert asked().table("MGRARUS").loc["2026-03", "MGRARUS"] == pytest.approx(update + 10)
+    assert "older than the base case" not in " ".join(asked().notes)
+    desk.read(RETAIL, "2019-01-07", "2026-01-19", 3.0)  # history that the base case lacked
+    assert desk.publish().version == 2
+    for notes in (asked().notes, publish_scenario(desk.store, scenario).manifest.notes):
+        assert "an update that is older than the base case, whose v2" in " ".join(notes)
+
+
+def test_a_daily_file_is_read_in_its_latest_copy_alone(desk):
+    def download(name, first, last, key=BRENT):
+        before = set(desk.inputs.iterdir())
+        desk.read(key, first, last, 70 if key == BRENT else 3)
+        (path,) = set(desk.inputs.iterdir()) - before
+        digest = sha256(path)
+        desk.store.archive.amend(desk.store.archive.record(digest), name=name)
+        shutil.move(*(desk.store.root / "raw" / digest / "file" / n for n in (path.name, name)))
+        return digest
+
+    old = download("spot.csv", "2025-06-02", "2025-10-15")
+    longer = download("spot.csv", "2025-01-02", "2025-10-16")
+    other_series = download("spot.csv", "2025-06-02", "2025-10-13", RETAIL)
+    other_name = download("mine.csv", "2025-06-02", "2025-10-14")
+    settled = download("spot.csv", "2025-06-02", "2025-11-14")
+    recent = [download("spot.csv", "2025-06-02", day) for day in ("2026-01-14", "2026-01-15")]
+    run, copies = plan_run(desk.store, modules=[desk.model]), {old, settled, *recent}
+    distinct = {longer, other_series, other_name}
+    planned = {one.sha256 for one in run.plan.inputs}
+    assert (planned & copies, planned >= distinct) == ({settled, *recent}, True)
+    assert {one.sha256 for one in files_for(run, DAY)} == {recent[1], *distinct}
+    rows = file_rows(desk.store, run.definition.catalog).set_index("hash")
+    assert rows.loc[[old, settled], "in_use"].tolist() == ["no", "yes"]
 
 
 def test_a_headline_is_reported_once_for_each_multiple_of_the_size(desk):

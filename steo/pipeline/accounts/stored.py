@@ -10,7 +10,7 @@ from steo.errors import StoreError, did_you_mean
 from steo.pipeline.accounts.cells import own_figures
 from steo.pipeline.accounts.ingested import contents
 from steo.pipeline.accounts.used import own_files
-from steo.prepare.known import known_at, newest_vintage
+from steo.prepare.known import known_at, newest_vintage, settled_by, worth_reading
 from steo.schemas.catalog import Catalog
 from steo.schemas.release import OWN_TABLES, Release
 from steo.storage.archive import FileRecord, StoredRelease
@@ -43,6 +43,8 @@ def _stored_rows(store: Store, catalog: Catalog) -> Iterator[tuple[str, ...]]:
     own = own_files(store, known_at(ranked, catalog, vintage), catalog) if vintage else []
     accounts = {file.sha256: file for file in own}
     newer = {old.file.sha256: group[-1] for group in rival_workbooks(ranked) for old in group[:-1]}
+    read = worth_reading(ranked, catalog, settled_by(vintage)) if vintage else ranked
+    copies = {one.file.sha256 for one in ranked} - {one.file.sha256 for one in read}
     for file in store.archive.records():
         releases = [StoredRelease(store.root, file, record).load() for record in file.releases]
         if OWN_TABLES in file.sources:
@@ -64,6 +66,8 @@ def _stored_rows(store: Store, catalog: Catalog) -> Iterator[tuple[str, ...]]:
                     False,
                     f"It only fills any blanks in {rival.file.name}, which is newer.",
                 )
+        if file.sha256 in copies:
+            used, note = False, "A later copy holds all that it does."
         if file.withdrawn:
             used, note = False, "It is withdrawn. Ingest it again to bring it back."
         labels = (getattr(catalog.publishers.get(one), "label", one) for one in file.sources)

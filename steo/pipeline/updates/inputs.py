@@ -14,6 +14,7 @@ from steo.forecast.update.estimates import Estimated
 from steo.forecast.update.solving import estimates_for
 from steo.pipeline.code_version import code_digest
 from steo.pipeline.run import Run
+from steo.prepare.known import worth_reading
 from steo.prepare.providers import user_tables
 from steo.schemas.manifest import InputFile
 from steo.schemas.release import OWN_TABLES
@@ -82,7 +83,7 @@ def files_for(base: Run, as_of: date) -> list[InputFile]:
             late=release.record.released > as_of,
             part=release.record.part,
         )
-        for release in in_precedence(base.store)
+        for release in worth_reading(in_precedence(base.store), catalog, as_of)
         if may_hold_news(release)
     ]
 
