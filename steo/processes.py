@@ -1,9 +1,10 @@
 """Settings for a process that exists to run steo: the command line, and each of its workers."""
 
+import atexit
 import gc
 import os
 
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
 
 
 def tune_process() -> None:
@@ -11,5 +12,9 @@ def tune_process() -> None:
     # The matrices are small, so threads only get in the way of a backfill's processes.
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(threads, "1")
+    # Huge pages, and Arrow's own allocator, ask the system for far more memory than a run touches.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # A run keeps nearly all that it makes, so Python's frequent searches for garbage find none.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 5, 5)
+    atexit.register(gc.freeze)  # nor does the last search, which takes a second

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from steo.cli.common import without_collecting
 from steo.cli.terminal import showing_progress
+from steo.operations.head_start import helper
 
 if TYPE_CHECKING:
     from steo.storage.store import Store
@@ -63,9 +64,10 @@ def prefect_started(
 
                 step("Writing SYNTHETIC inputs")
                 parameters["inputs"] = list(map(str, write_inputs(store.root / "demo-inputs")))
-            if server.process is not None and (parameters["inputs"] or not parameters["offline"]):
+            will_read = parameters["inputs"] or not parameters["offline"]
+            if server.process is not None and will_read and not helper():
                 suites.preload()
         if read_ahead:
-            stack.enter_context(reading_ahead(store))
+            stack.enter_context(reading_ahead(store, list(map(Path, parameters["modules"]))))
         with connected(server):
             yield

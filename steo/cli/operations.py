@@ -1,5 +1,6 @@
 """Commands that run the flows: `run`, `backfill` and `serve`."""
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,6 +18,7 @@ from steo.cli.flow_start import checked_parameters, prefect_started
 from steo.cli.health import DIFFERENCES_SHOWN as DIFFERENCES_SHOWN
 from steo.cli.health import status, verify
 from steo.cli.terminal import print_section, say, showing_progress
+from steo.operations.head_start import head_start
 
 if TYPE_CHECKING:
     from steo.storage.store import Store
@@ -54,26 +56,28 @@ def run(
     optional: WithOption = None,
 ) -> None:
     """The monthly refresh: take in new data and publish a forecast."""
-    from steo.schemas.months import parse_month
+    will_read = inputs or not (offline or demo)
+    with head_start(store, modules or ()) if will_read else nullcontext():
+        from steo.schemas.months import parse_month
 
-    if vintage is not None:
-        parse_month(vintage)
-    modules = with_optional(optional, modules)
-    opened, parameters = checked_parameters(
-        store, inputs, modules, scenario, offline=offline, demo=demo, unattended=unattended
-    )
-    with prefect_started(opened, parameters, demo=demo, read_ahead=vintage is None):
-        from steo.flows.refresh import refresh
-        from steo.pipeline.provenance import current_notes
-
-        done = refresh(
-            **parameters,
-            vintage=vintage,
-            strict=strict,
-            scenarios=scenario,
-            unattended=unattended,
-            independent=independent,
+        if vintage is not None:
+            parse_month(vintage)
+        modules = with_optional(optional, modules)
+        opened, parameters = checked_parameters(
+            store, inputs, modules, scenario, offline=offline, demo=demo, unattended=unattended
         )
+        with prefect_started(opened, parameters, demo=demo, read_ahead=vintage is None):
+            from steo.flows.refresh import refresh
+            from steo.pipeline.provenance import current_notes
+
+            done = refresh(
+                **parameters,
+                vintage=vintage,
+                strict=strict,
+                scenarios=scenario,
+                unattended=unattended,
+                independent=independent,
+            )
     print_section(done.sections[0])
     say("")
     for note in current_notes(opened, done.forecast):

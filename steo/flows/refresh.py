@@ -11,6 +11,7 @@ from steo.flows import artifacts
 from steo.flows.gather import downloaded, take_in, tell_of_unused
 from steo.flows.update import update
 from steo.flows.watching import Watch, watched
+from steo.operations.head_start import prepare_to_estimate
 from steo.operations.inputs import missed_vintages
 from steo.operations.preflight import module_folders, scenario_names
 from steo.operations.sections import Section, forecast_sections, validation
@@ -115,6 +116,7 @@ def _make_forecasts(
     patiently = watch.patiently
     if not published:
         artifacts.warm_up()
+        prepare_to_estimate()
         patiently(adjust)(run)
         for module in run.module_names:
             patiently(estimate)(run, module)

@@ -7,13 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
 import pandas as pd
 
+from steo.engine import EngineError
 from steo.errors import SteoError
 from steo.forecast.definition import load_definition
+from steo.operations.head_start import helper
+from steo.operations.preflight import module_folders
 from steo.operations.progress import step
 from steo.operations.workers import Workers
 from steo.pipeline.ingest import (
@@ -23,6 +27,8 @@ from steo.pipeline.ingest import (
     validate_and_store,
     with_own_tables,
 )
+from steo.pipeline.run import with_add_factors
+from steo.prepare.providers.workbooks import history_of
 from steo.schemas.months import parse_month
 from steo.schemas.settings import load_settings
 from steo.sources.download import DownloadReport, download_inputs, download_workbooks
@@ -31,6 +37,8 @@ from steo.storage.store import Store
 
 # A worker spends on its imports about what it takes to read this much: a dozen workbooks.
 BYTES_A_WORKER = 12_000_000
+
+Reader = Callable[[Candidate], IngestReport]
 
 
 def download(store: Store, first: str | None, last: str | None) -> DownloadReport:
@@ -50,41 +58,22 @@ def download(store: Store, first: str | None, last: str | None) -> DownloadRepor
 def store_files(
     store: Store, candidates: Sequence[Candidate], modules: Sequence[Path], workers: Workers
 ) -> IngestReport:
-    """Read, validate and store files: here and, if there are enough of them, on workers too."""
+    """Read, validate and store files: here, on a worker that stands ready, or on several."""
     size = sum(candidate.path.stat().st_size for candidate in candidates)
     helpers = min(workers.count - 1, len(candidates) - 1, size // BYTES_A_WORKER)
-    if helpers < 1:
+    here = partial(_store_file, store, modules=modules)
+    readers: list[Reader]
+    if helpers >= 1:
+        readers = [here, *[partial(workers.call, here)] * helpers]
+    elif ready := helper():
+        readers = [partial(ready.call, here)]
+    else:
         catalog = load_definition(*modules).catalog
         return validate_and_store(store, list(candidates), catalog, step)
     first_copies: dict[str, Candidate] = {}
     for candidate in candidates:
         first_copies.setdefault(candidate.sha256, candidate)
-    # Files released on one day rank by when they were stored, which must not depend on a race.
-    now, waiting = time.time_ns(), SimpleQueue[Candidate]()
-    for place, candidate in enumerate(first_copies.values()):
-        waiting.put(replace(candidate, stored_at=candidate.stored_at or now + place))
-    outcomes: dict[str, IngestReport] = {}
-
-    def work_through(read: Callable[[Candidate], IngestReport], tell: bool = False) -> None:
-        with suppress(Empty):
-            while one := waiting.get_nowait():
-                if tell:
-                    started = len(first_copies) - waiting.qsize()
-                    step(f"Reading {one.path.name} ({started} of {len(first_copies)})")
-                outcomes[one.sha256] = read(one)
-
-    def on_a_worker(one: Candidate) -> IngestReport:
-        return workers.call(_store_file, store, one, modules)
-
-    threads = ThreadPoolExecutor(helpers)
-    try:
-        shares = [threads.submit(work_through, on_a_worker) for _ in range(helpers)]
-        work_through(lambda one: _store_file(store, one, modules), tell=True)
-        for share in shares:
-            share.result()
-    finally:
-        work_through(lambda _: IngestReport())  # after a fault, leave the helpers nothing
-        threads.shutdown(wait=False)
+    outcomes = _shared_out(list(first_copies.values()), readers)
 
     report = IngestReport()
     for one in candidates:
@@ -93,8 +82,36 @@ def store_files(
         elif outcomes[one.sha256].stored:
             report.unchanged.append(str(one.path))
         else:
-            report.extend(_store_file(store, one, modules))  # for a reason that names this copy
+            report.extend(here(one))  # for a reason that names this copy
     return with_own_tables(store, report, list(candidates), load_definition(*modules).catalog)
+
+
+def _shared_out(files: list[Candidate], readers: list[Reader]) -> dict[str, IngestReport]:
+    """What became of each file, by its hash. Each reader takes the next file when it is free."""
+    # Files released on one day rank by when they were stored, which must not depend on a race.
+    now, waiting = time.time_ns(), SimpleQueue[Candidate]()
+    for place, candidate in enumerate(files):
+        waiting.put(replace(candidate, stored_at=candidate.stored_at or now + place))
+    outcomes: dict[str, IngestReport] = {}
+
+    def work_through(read: Reader, tell: bool = False) -> None:
+        with suppress(Empty):
+            while one := waiting.get_nowait():
+                if tell:
+                    started = len(files) - waiting.qsize()
+                    step(f"Reading {one.path.name} ({started} of {len(files)})")
+                outcomes[one.sha256] = read(one)
+
+    threads = ThreadPoolExecutor(len(readers))
+    try:
+        shares = [threads.submit(work_through, read) for read in readers[1:]]
+        work_through(readers[0], tell=True)
+        for share in shares:
+            share.result()
+    finally:
+        work_through(lambda _: IngestReport())  # after a fault, leave the helpers nothing
+        threads.shutdown(wait=False)
+    return outcomes
 
 
 def _store_file(store: Store, candidate: Candidate, modules: Sequence[Path]) -> IngestReport:
@@ -102,15 +119,19 @@ def _store_file(store: Store, candidate: Candidate, modules: Sequence[Path]) -> 
 
 
 @contextmanager
-def reading_ahead(store: Store) -> Iterator[None]:
-    """Load the stored releases from a thread, in time that a refresh spends waiting on Prefect."""
+def reading_ahead(store: Store, modules: Sequence[Path] = ()) -> Iterator[None]:
+    """Load what a refresh will need from a thread, in time that it spends waiting on Prefect."""
     stop = threading.Event()
 
     def read() -> None:
-        with suppress(SteoError, OSError):  # the run itself mends or reports any damage
+        with suppress(SteoError, EngineError, OSError):  # the run itself mends or reports a fault
+            definition = load_definition(*module_folders(store, modules))
+            catalog = with_add_factors(definition, store).catalog
             for release in reversed(store.releases()):  # the run starts from the other end
                 if not stop.is_set() and not store.archive.damage(release.file):
-                    release.load()
+                    loaded = release.load()
+                    if release.source == "steo":
+                        history_of(loaded, catalog)
 
     thread = threading.Thread(target=read)
     thread.start()

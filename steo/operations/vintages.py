@@ -1,5 +1,6 @@
 """One vintage of a backfill, from its plan to its forecast, in whichever process is free."""
 
+import gc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,6 +35,7 @@ def refresh_vintage(
             return Outcome(vintage, "unchanged", PublishedForecast(finished.folder))
         forecast = stages.refresh_both(run)[0] if independent else stages.refresh(run)
     sections = forecast_sections(store, forecast)
+    gc.collect(0)  # a vintage's garbage is a few large tables, too few to set the collector off
     return Outcome(vintage, "published", PublishedForecast(forecast.folder), sections)
 
 

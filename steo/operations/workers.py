@@ -70,6 +70,11 @@ class Workers:
         finally:
             self._idle.put(place)
 
+    def begin(self, function: Callable[..., object], *args: object) -> None:
+        """Start every process on a function, without waiting. Later calls queue behind it."""
+        for pool in self._pools:
+            pool.submit(function, *args)
+
     def _pool(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(1, SPAWN, initializer=_start, initargs=(self._watched,))
 

@@ -2,6 +2,7 @@ import errno
 
 import pytest
 
+from steo.operations.verify import differences
 from steo.pipeline import stages
 from tests.support.operations import webhook
 from tests.support.publishers import CURRENT_WORKBOOK, Publishers, status
@@ -28,12 +29,14 @@ def site(monkeypatch):
 
 
 def test_a_run_has_readable_names_and_every_artifact(office, api, site):
-    office.receive("2025-12")
+    for month in range(1, 13):  # enough history for a helper process to take part
+        office.receive(f"2025-{month:02}")
     office.publish()
     office.receive("2026-01")
     ran = office.steo("run", "--inputs", office.inputs)
 
     assert ran.status == 0, ran.err
+    assert differences(office.store, office.store.forecast("2026-01")) == []
     assert "Retail gasoline" in ran.out
     assert ran.out.endswith(f"Report: {office.store.forecast('2026-01').report}\n")
     assert "Estimating prices" in ran.err
@@ -44,7 +47,7 @@ def test_a_run_has_readable_names_and_every_artifact(office, api, site):
         ["ingest", "validate", "adjust", "estimate prices", "solve", "publish"], "Completed"
     )
     expected = {
-        "validation": "2 in use, 0 quarantined",
+        "validation": "13 in use, 0 quarantined",
         "freshness": "| 2025-12 | fresh |",
         "fallbacks": "stand-in",
         "fit": "| prices | 2 |",

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from steo.errors import SteoError
-from steo.operations import inputs
+from steo.operations import head_start, inputs
 from steo.operations.workers import Workers
 from steo.pipeline.ingest import find_inputs
 from tests.support.workbooks import tiny_series
@@ -38,6 +38,22 @@ def test_files_shared_among_processes_are_stored_and_reported_in_order(office, m
         str(copies[1]),
     ]
     assert [record.name for record in office.store.archive.records()] == [one.name for one in good]
+
+
+def test_a_helper_with_a_head_start_reads_the_new_file(office, monkeypatch):
+    office.receive("2025-12")
+    office.ingest()
+    with head_start.head_start(office.store.root, []):
+        assert head_start.helper() is None  # a small store gives it no time to get ready
+    monkeypatch.setattr(head_start, "FEWEST_FILES", 1)
+    monkeypatch.setattr(head_start, "available_cores", lambda: 2)
+    monkeypatch.setattr("steo.sources.registry.read_file", None)  # in this process alone
+    new = office.receive("2026-01")
+    candidates, _ = find_inputs(office.store, [office.inputs])
+    with head_start.head_start(office.store.root, [office.model]):
+        report = inputs.store_files(office.store, candidates, [office.model], mock.Mock(count=1))
+    assert report.stored == [str(new)]
+    assert head_start.helper() is None
 
 
 def test_many_small_files_start_no_worker(office):
