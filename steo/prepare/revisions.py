@@ -15,6 +15,7 @@ from steo.prepare.seasonal import ADJUSTED
 HALF_LIFE = 36  # months after which a past revision counts half as much
 DOUBT = 4  # imagined estimates that were never revised, which shrink what a few real ones teach
 CAP = 3  # times the median size; beyond it lie changes of definition, and 2020
+REDEFINED = 0.2  # a figure that was a year old, and has since moved by this share, was redefined
 SETTLED_MONTHS = 6  # that give the growth which an estimate is set against
 
 
@@ -42,13 +43,22 @@ def learn_revisions(history: History, codes: Collection[str]) -> Revisions:
     if not earlier:
         return Revisions()
     settled = history.values.loc[: history.vintage - ESTIMATED_MONTHS - 1]
-    estimates = pd.concat([estimated.history for _, estimated in earlier])
-    sizes = (settled.reindex_like(estimates) - estimates).abs().median().dropna()
+    sizes = _sizes(settled, earlier)
     newest = next(
         (layer for layer in history.layers if _gives_estimates(layer, history, earlier)), None
     )
     corrections = dict(_corrections(newest, codes, history, earlier)) if newest else {}
     return Revisions(corrections=corrections, sizes={str(c): float(s) for c, s in sizes.items()})
+
+
+def _sizes(settled: pd.DataFrame, earlier: list[tuple[Layer, Layer]]) -> pd.Series:
+    """The median revision of each series, leaving out those that were changes of definition."""
+    estimates = pd.concat([estimated.history for _, estimated in earlier])
+    year_before = pd.concat([old.history.reindex(new.history.index - 12) for old, new in earlier])
+    was = year_before.reindex(columns=estimates.columns)
+    now = settled.reindex_like(was).to_numpy()
+    redefined = np.abs(now - was.to_numpy()) > REDEFINED * np.abs(now)
+    return (settled.reindex_like(estimates) - estimates).abs().mask(redefined).median().dropna()
 
 
 def _earlier_workbooks(history: History) -> Iterator[tuple[Layer, Layer]]:

@@ -36,7 +36,7 @@ def test_blocks_come_in_solving_order():
 def test_a_flow_that_settles_at_zero_is_solved_beside_a_large_stock(cut):
     text = f"USE = 90 - 3 * CUT - CUT^2 / 2\nDRAW = USE - 80\nSTOCK = 500 - DRAW\nCUT = {cut}"
     solved = solve(text, table(DRAW=[12, NAN], CUT=[0, NAN], USE=[80, NAN])).iloc[1]
-    assert (solved.CUT, solved.STOCK) == pytest.approx((math.sqrt(29) - 3, 500))
+    assert pytest.approx((math.sqrt(29) - 3, 500)) == (solved.CUT, solved.STOCK)
 
 
 def test_dynamic_and_static_solutions():

@@ -8,6 +8,7 @@ import pytest
 
 from steo.forecast.bands import offsets
 from steo.forecast.bands.calibration import Yardstick, calibrate, yardstick_of
+from steo.forecast.bands.growth import comparable
 from steo.forecast.method import Calibration
 from steo.prepare.revisions import Revisions
 
@@ -63,3 +64,18 @@ def test_a_slump_of_three_years_does_not_set_the_size_of_every_error():
     slump = 6 * ((MONTHS >= "2020-01") & (MONTHS < "2023-01"))[:, None]
     # Three months in ten lie six off, so the eighth decile of the errors alone would give over 4.
     assert 1 < yardstick(noise - slump).second_year.mean() < 3
+
+
+def test_draws_that_hardly_differ_are_not_blown_up_to_the_known_error():
+    draws = 0.001 * np.random.default_rng(1).standard_normal((24, 1, 2000))
+    calibrate(draws, Yardstick(np.ones(1), np.ones(1), np.zeros(1), np.array([0])), RULE, seed=2)
+    assert draws.std() == pytest.approx(0.01, rel=0.05)
+
+
+def test_a_grown_series_loses_its_infancy_and_a_steady_one_nothing():
+    months = np.arange(120)
+    steady, grown, young = np.full(120, 5.0), 12.0 * (months >= 48), 12.0 * (months >= 108)
+    history, footing = comparable(np.column_stack([steady, grown, young]))
+    # The last year to average under 4 has three months of 12, and month 45 at its middle.
+    assert np.isnan(history).sum(axis=0).tolist() == [0, 46, 120 - 36]
+    assert footing.tolist() == [0, 12, 12]

@@ -110,6 +110,14 @@ def test_a_band_takes_in_the_usual_revision_of_the_latest_months(desk):
     assert (ahead["p95"] - ahead["p05"]).to_numpy() == pytest.approx(2 * 1.645, rel=0.1)
 
 
+def test_a_change_of_definition_is_not_taken_for_a_usual_revision(desk):
+    desk.use("", '[EXTRA]\nlabel = "An extra"\nunit = "things"\n')
+    desk.receive("2019-01", tiny_series("2019-01").assign(EXTRA=250.0))
+    redefined = tiny_series("2020-01").assign(EXTRA=100.0)
+    ahead = band(published(desk, redefined, "", "EXTRA = EXTRA(-1)"), "EXTRA")
+    assert (ahead["p95"] - ahead["p05"]).max() < 1e-6
+
+
 def test_a_series_that_is_no_longer_observed_starts_with_the_drift_since(desk, other_desk):
     walk = tiny_series("2020-01").assign(
         EXTRA=100 + np.random.default_rng(1).normal(size=72).cumsum()

@@ -1,5 +1,7 @@
 """The whole model on EIA's real workbooks."""
 
+from datetime import date
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -46,6 +48,16 @@ def test_a_vintage_is_published_through_its_own_horizon(real_store, vintage, las
     assert ahead[["value", "p05", "p25", "p75", "p95"]].notna().all(axis=None)
     assert not [note for note in forecast.manifest.notes if "no solution" in note]
     assert all(file.released[:7] <= vintage for file in forecast.manifest.inputs if not file.late)
+
+
+def test_no_band_reaches_far_beyond_what_a_series_has_done_or_is_expected_to(real_forecast):
+    table, catalog = real_forecast.table(), load_catalog()
+    recent = table[table["period"] >= date(2016, 1, 1)].groupby("series")
+    reach = (recent["p95"].max() / recent["value"].max())[recent["value"].max() > 0].dropna()
+    reach = reach[[code in catalog and not catalog[code].signed for code in reach.index]]
+    assert len(reach) > 900
+    assert reach[reach > 2.5].to_dict() == {}
+    assert (reach[["JFTCPUS", "NGEXPUS_LNG", "HVTCBUS", "RFTCPUS"]] < [1.2, 1.4, 1.4, 1.5]).all()
 
 
 def test_one_workbook_is_enough_and_says_what_more_would_do(shared, tmp_path):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from steo.forecast.bands.growth import comparable
 from steo.forecast.bands.resampling import Draws, Resampler, capped
 from steo.forecast.outlook import Outlook
 
@@ -43,6 +44,8 @@ def straying_paths(outlook: Outlook, codes: list[str], past: Resampler) -> dict[
             paths[code] = np.maximum(path + past.draw(known[code] - known[normal_of[code]]), 0)
             continue
         history = recent[code].to_numpy()
+        history, footing = (history, 0.0) if series.signed else comparable(history)
+        history = history + footing
         seen = np.isfinite(history)
         if series.normal or seen.sum() < FEWEST_MONTHS or not np.ptp(history[seen]):
             continue
@@ -52,7 +55,7 @@ def straying_paths(outlook: Outlook, codes: list[str], past: Resampler) -> dict[
         strays = past.draw(capped(pd.Series(surprises, recent.index[1:])))
         for month in range(1, len(strays)):
             strays[month] += kept * strays[month - 1]
-        moved = path * np.exp(strays) if in_logs else path + strays
+        moved = (path + footing) * np.exp(strays) - footing if in_logs else path + strays
         paths[code] = moved if series.signed else np.maximum(moved, 0)
     return paths
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from steo.forecast.bands.growth import Floats as Floats
+from steo.forecast.bands.growth import comparable
 from steo.forecast.method import Calibration
 from steo.forecast.outlook import Outlook
 from steo.forecast.selection import MODELLED
-
-Floats = NDArray[np.float64]
 
 FIRST_YEAR, SECOND_YEAR = (1, 4, 7, 11), (18,)  # the months ahead that stand for each
 SHARE = 0.8  # of the errors, whose size is measured; the pandemic spoiled more than a tenth
@@ -23,6 +23,7 @@ FATTEST_TAIL = 1.5  # times what their median implies; beyond it lies a slump th
 FEWEST_ERRORS = 12
 # A normal error's 90% range, and the sizes that eight in ten and half of them stay within.
 RANGE_90, SIZE_80, SIZE_50 = 3.29, 1.28, 0.674
+MOST_SCALE = 10  # draws that are narrower still differ only in a few cases, which would explode
 SIZE_OF_A_SLIP = 1e-9  # of a series' level; draws that differ by less differ by rounding
 
 
@@ -74,7 +75,7 @@ def factors(spread: Floats, yardstick: Yardstick, rule: Calibration) -> tuple[Fl
 def _scale(drawn: Floats, known: Floats, rule: Calibration) -> Floats:
     ratio = known / drawn
     scale = np.clip(ratio**rule.weight, rule.least * ratio, rule.most * ratio)
-    return np.where((ratio > 0) & (ratio < 1 / SIZE_OF_A_SLIP), scale, 1.0)
+    return np.where((ratio > 0) & (ratio < 1 / SIZE_OF_A_SLIP), np.minimum(scale, MOST_SCALE), 1.0)
 
 
 def yardstick_of(outlook: Outlook, codes: list[str]) -> Yardstick:
@@ -89,8 +90,11 @@ def yardstick_of(outlook: Outlook, codes: list[str]) -> Yardstick:
     history = np.where(rows >= 0, np.take_along_axis(values, rows.clip(0), axis=0), np.nan)
 
     signed = np.array([outlook.catalog[code].signed for code in codes], dtype=bool)
+    grown, footing = comparable(history)
+    history = np.where(signed, history, grown + footing)
     in_logs = ~signed & ~(history <= 0).any(axis=0)
-    level = np.where(in_logs, outlook.values.loc[outlook.months, codes].to_numpy().mean(axis=0), 1)
+    path = outlook.values.loc[outlook.months, codes].to_numpy()
+    level = np.where(in_logs, path.mean(axis=0) + footing, 1)
     adjusted, mean = _without_seasons(np.log(history, where=in_logs, out=history.copy()))
     # A series that keeps coming back to one level is never harder to forecast than by that level.
     errors = {
