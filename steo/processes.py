@@ -3,8 +3,10 @@
 import atexit
 import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-OBJECTS_BETWEEN_COLLECTIONS = 2_000_000
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def tune_process() -> None:
@@ -18,3 +20,16 @@ def tune_process() -> None:
     # A run keeps nearly all that it makes, so Python's frequent searches for garbage find none.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 5, 5)
     atexit.register(gc.freeze)  # nor does the last search, which takes a second
+
+
+@contextmanager
+def collecting_afterwards() -> Iterator[None]:
+    """For one vintage of many: look for garbage once, when all of its tables are done with."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+        gc.collect()
+        if not gc.get_freeze_count():
+            gc.freeze()  # the first leaves the model and the libraries, which last

@@ -13,6 +13,7 @@ from steo.cli.common import (
     VintageOption,
     WithOption,
     with_optional,
+    without_collecting,
 )
 from steo.cli.flow_start import checked_parameters, prefect_started
 from steo.cli.health import DIFFERENCES_SHOWN as DIFFERENCES_SHOWN
@@ -66,7 +67,10 @@ def run(
         opened, parameters = checked_parameters(
             store, inputs, modules, scenario, offline=offline, demo=demo, unattended=unattended
         )
-        with prefect_started(opened, parameters, demo=demo, read_ahead=vintage is None):
+        with (
+            prefect_started(opened, parameters, demo=demo, read_ahead=vintage is None),
+            nullcontext() if unattended else without_collecting(),  # for one vintage alone
+        ):
             from steo.flows.refresh import refresh
             from steo.pipeline.provenance import current_notes
 

@@ -1,6 +1,5 @@
 """One vintage of a backfill, from its plan to its forecast, in whichever process is free."""
 
-import gc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Literal
 from steo.operations.sections import Section, forecast_sections
 from steo.pipeline import stages
 from steo.pipeline.run import plan_independent, plan_run
+from steo.processes import collecting_afterwards
 from steo.storage.forecasts import PublishedForecast
 from steo.storage.store import Store
 
@@ -24,6 +24,7 @@ class Outcome:
     error: str = ""
 
 
+@collecting_afterwards()
 def refresh_vintage(
     store: Store, vintage: str, modules: Sequence[Path], strict: bool, independent: bool = False
 ) -> Outcome:
@@ -35,7 +36,6 @@ def refresh_vintage(
             return Outcome(vintage, "unchanged", PublishedForecast(finished.folder))
         forecast = stages.refresh_both(run)[0] if independent else stages.refresh(run)
     sections = forecast_sections(store, forecast)
-    gc.collect(0)  # a vintage's garbage is a few large tables, too few to set the collector off
     return Outcome(vintage, "published", PublishedForecast(forecast.folder), sections)
 
 
