@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from steo.forecast.bands import Resampler
+from steo.forecast.bands import Resampler, simulated
 from steo.forecast.method import Bands
 from steo.pipeline.queries import forecast_rows
 from steo.pipeline.run import Run
@@ -85,6 +85,16 @@ def noisy_extra(size=1.0):
 
 def band(forecast, code):
     return forecast.table().query("series == @code and kind != 'history'")
+
+
+def test_one_runaway_draw_does_not_erase_the_band(desk, monkeypatch):
+    def with_a_runaway(outlook):
+        draws = simulated(outlook)
+        draws["MGWHUUS"] = np.where(np.arange(2000) == 0, 1e30, draws["MGWHUUS"])
+        return draws
+
+    monkeypatch.setattr("steo.forecast.bands.simulated", with_a_runaway)
+    assert widths(desk, tiny_series("2020-01"))["MGWHUUS"].min() > 2 * 1.645 * 3  # its own noise
 
 
 def test_an_assumption_has_a_band_that_widens_as_it_wanders(desk):

@@ -16,7 +16,7 @@ __all__ = ["CAP", "Drawn", "Draws", "Resampler", "drawn", "forecast_bands", "off
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """How far each draw lies from their mean, as months by `codes` by draws."""
+    """How far each draw lies from the published path, as months by `codes` by draws."""
 
     codes: list[str]
     deviations: Floats
@@ -51,7 +51,8 @@ def drawn(outlook: Outlook) -> Drawn:
     if not (whole := np.isfinite(draws).all(axis=(0, 1))).all():
         draws = np.ascontiguousarray(draws[:, :, whole])
     if draws.size:
-        draws -= draws.mean(axis=2, keepdims=True)
+        # Not from their mean, which one runaway draw would swamp.
+        draws -= outlook.values.loc[outlook.months, codes].to_numpy()[:, :, None]
         if rule := settings.calibration:
             calibrate(draws, yardstick_of(outlook, codes), rule, settings.seed)
             draws *= np.where(np.isin(codes, list(outlook.given)), rule.assumed, 1)[:, None]
