@@ -153,7 +153,8 @@ def save_outlook(run: Run, outlook: Outlook, bands: dict[str, pd.DataFrame]) -> 
 def load_outlook(run: Run) -> tuple[Outlook, dict[str, pd.DataFrame]]:
     """A solved run, ready to be solved again, and its bands."""
     solved = read_json(_Solved, run.folder / "solution.json")
-    additive = frozenset(load_preparation(run).additive)
+    learnt = load_preparation(run)
+    additive = frozenset(learnt.additive)
     candidates = with_seasons(load_estimates(run), additive)
     chosen = [candidates[variable][choice] for variable, choice in solved.choices.items()]
     rows = read_table(run.folder / "solution.parquet", LABELS)
@@ -170,6 +171,7 @@ def load_outlook(run: Run) -> tuple[Outlook, dict[str, pd.DataFrame]]:
         tuple(solved.fallbacks),
         tuple(solved.floored),
         solved.iterations,
+        revisions=learnt.revisions,
         lost_draws=solved.lost_draws,
     )
     settled = Settled.of(outlook.model, outlook.values, outlook.adjustments)

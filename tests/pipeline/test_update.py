@@ -20,6 +20,7 @@ from steo.pipeline.updates import publish_update
 from steo.pipeline.updates.inputs import files_for
 from steo.pipeline.what_ifs import outlook_of, publish_scenario
 from steo.storage.files import sha256
+from steo.storage.forecasts import by_month
 from steo.storage.store import Store
 from tests.support.readings import BRENT, RETAIL, STORAGE, Desk, workbook_series
 
@@ -351,7 +352,8 @@ def test_evaluate_sets_the_update_against_its_base_case(tmp_path):
 def test_the_whole_model_follows_the_real_readings_of_june_2022(full_store):
     """Pump prices passed five dollars that month, and an export plant's fire cut Henry Hub."""
     store = Store(full_store.root)
-    base = refresh(plan_run(store, "2022-06")).values().loc["2022-06"]
+    published = refresh(plan_run(store, "2022-06"))
+    base = published.values().loc["2022-06"]
     update = publish_update(store, "2022-06", date(2022, 6, 22)).forecast
     month = update.values().loc["2022-06"]
     for code, outcome in {
@@ -363,6 +365,13 @@ def test_the_whole_model_follows_the_real_readings_of_june_2022(full_store):
         assert abs(month[code] - outcome) < abs(base[code] - outcome) / 4
     regions = month[[f"NGWG_{area}" for area in ("EAST", "MW", "SC", "MTN", "PAC", "AK")]]
     assert regions.sum() == pytest.approx(month["NGWGPUS"])
+    was, now = (
+        (by_month(one.table(), "p95") - by_month(one.table(), "p05")).loc["2022-06":"2022-11"]
+        for one in (published, update)
+    )
+    assert (now / was).loc["2022-06", ["MGRARUS", "BREPUUS"]].max() < 0.3
+    # Dozens of readings explain nearly anything in the draws by chance, but say little of these.
+    assert (now / was)[["ELLOAD_TX", "ESRCU_NEC", "NGINX", "CLKCPUS_TON"]].min(axis=None) > 0.75
     again = outlook_of(store, update)
     solved = again.model.solve(again.values, *again.months[[0, -1]], adjustments=again.adjustments)
     codes = ["BREPUUS", "NGHHUUS", "MGRARUS", "NGWGPUS", "COPRPUS"]

@@ -42,7 +42,7 @@ def calibrate(deviations: Floats, yardstick: Yardstick, rule: Calibration, seed:
     draws = deviations.shape[2]
     edges = order_statistics(deviations, [int(0.05 * draws), int(0.95 * draws)])
     scales, start = factors((edges[..., 1] - edges[..., 0]) / RANGE_90, yardstick, rule)
-    noise = np.random.default_rng(seed).standard_normal(draws)
+    noise = np.random.default_rng(seed).standard_normal(deviations.shape[1:])
     for month, table in enumerate(deviations):
         table *= scales[month, :, None]
         table += start[month, :, None] * noise
