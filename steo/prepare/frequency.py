@@ -49,7 +49,8 @@ def to_monthly(readings: Readings, rule: str | None, months: pd.PeriodIndex) -> 
     if rule is not None and rule not in RULES:
         raise SteoError(f"There is no monthly rule {rule}.{did_you_mean(rule, RULES)}")
     monthly = np.full(len(months), np.nan)
-    for frequency in reversed(_PREFERENCE):
+    # A price's figure for a week or a month is its mean, and says nothing of its close.
+    for frequency in "D" if rule == "closing" else reversed(_PREFERENCE):
         chosen = np.flatnonzero((readings.frequencies == frequency) & ~np.isnan(readings.values))
         if len(chosen):
             days, values, _ = readings.take(chosen[np.argsort(readings.days[chosen])])
@@ -105,6 +106,15 @@ def _month_end(days: Days, values: Values, frequency: str) -> tuple[Days, Values
     return months[is_close], np.interp(ends, taken, values)[is_close]
 
 
+def _closing(days: Days, values: Values, frequency: str) -> tuple[Days, Values]:
+    """Each month's last quote, if that is from its last week."""
+    months = np.unique(days.astype("datetime64[M]"))
+    ends = _last_days(months)
+    last = np.searchsorted(days, ends, side="right") - 1
+    is_close = (ends - days[last]).astype(int) < WEEK
+    return months[is_close], values[last][is_close]
+
+
 def _last_days(months: Days) -> Days:
     first_days: Days = (months + 1).astype("datetime64[D]")
     return first_days - np.timedelta64(1, "D")
@@ -114,4 +124,5 @@ RULES: dict[str, Callable[[Days, Values, str], tuple[Days, Values]]] = {
     "mean": _mean,
     "week_ending": _week_ending,
     "month_end": _month_end,
+    "closing": _closing,
 }

@@ -59,6 +59,13 @@ def test_the_published_month_beats_one_made_from_weeks():
     assert monthly(None, weekly("2024-01-01", [1] * 9), published) == {1: 7, 2: 1}
 
 
+def test_a_closing_price_is_the_last_days_quote_and_never_a_mean():
+    days = pd.to_datetime(["2024-01-30", "2024-01-31", "2024-02-01", "2024-02-09"])
+    daily = pd.DataFrame({"period": days, "value": [80, 82, 70, 71], "frequency": "D"})
+    means = pd.DataFrame({"period": MONTHS[:2].to_timestamp(), "value": 78, "frequency": "M"})
+    assert monthly("closing", daily, means, weekly("2024-01-05", [77] * 9)) == {1: 82}
+
+
 def test_a_misspelt_rule():
     with pytest.raises(SteoError, match="Did you mean month_end"):
         monthly("monthend", weekly("2024-01-01", [1]))

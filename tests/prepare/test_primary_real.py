@@ -105,6 +105,12 @@ def test_means_of_mondays_give_the_printed_retail_margins(history, padd):
     assert margin.mean(skipna=False) == pytest.approx(MARGIN_MEANS[padd], abs=0.00001)
 
 
+def test_brents_close_in_march_2020_is_its_last_quote_and_not_its_mean(ingested):
+    rows = history_rows(ingested[0], ["BREPEND", "BREPUUS"], load_catalog())
+    march = rows[pd.to_datetime(rows["period"].astype(str)) == "2020-03-01"].set_index("series")
+    assert march["value"].to_dict() == pytest.approx({"BREPEND": 14.85, "BREPUUS": 32.01})
+
+
 def test_prices_are_forecast_with_no_workbook(ingested):
     table = refresh(plan_run(ingested[0], "2020-09")).table()
     future = table[pd.to_datetime(table["period"]) >= "2020-09-01"]

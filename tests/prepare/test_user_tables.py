@@ -85,6 +85,11 @@ def test_the_later_table_wins_where_two_overlap(table):
     assert layer_at("2026-06", both).outlook["BREPUUS"].tolist() == [70, 80, 70]
 
 
+def test_a_closing_price_may_be_given_by_month(table):
+    layer = layer_at("2026-01", table("2025-11", "2025-12", code="BREPEND", value=61))
+    assert layer.history["BREPEND"].tolist() == [61, 61]
+
+
 def test_a_withheld_month_is_flagged(table):
     layer = layer_at("2026-01", table("2025-12", "2025-12", code="MGRARUS", value="W"))
     assert layer.withheld["MGRARUS"].tolist() == [True]

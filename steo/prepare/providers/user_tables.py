@@ -69,6 +69,8 @@ def _series_by_month(rows: pd.DataFrame, series: Series) -> pd.Series:
         shares = rows["frequency"].map({"M": 1.0, "Q": 1 / 3, "A": 1 / 12})
         rows = rows.assign(value=rows["value"] * per_month.fillna(shares))
     rule = series.monthly or ("month_end" if series.average == "last" else None)
+    if rule == "closing" and rows["frequency"].ne("D").any():
+        rule = "month_end"  # a user who names a closing price by month means what it says
     months = pd.period_range(rows["period"].min(), f"{rows['period'].max().year}-12", freq="M")
     return pd.Series(to_monthly(Readings.of(rows), rule, months), months).dropna()
 
