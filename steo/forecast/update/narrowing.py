@@ -38,7 +38,8 @@ def _told(spreads: Floats, estimates: Sequence[Estimate]) -> Floats:
     """The share of its own month's variance that each estimate takes away."""
     errors, seen = np.array([(one.error, one.seen) for one in estimates]).T
     left = (errors / np.where(spreads > 0, spreads, np.inf)) ** 2
-    return np.where(np.isfinite(errors), np.maximum(1 - left, 0), seen)
+    told: Floats = np.where(np.isfinite(errors), np.maximum(1 - left, 0), seen)
+    return told
 
 
 def _can_move(codes: Sequence[str], estimates: Sequence[Estimate], outlook: Outlook) -> Floats:
