@@ -99,14 +99,19 @@ def floors(outlook: Outlook) -> Iterator[Fallback]:
         yield Fallback(series=code, kind="floor", reason=reason)
 
 
-def _notes(outlook: Outlook, sources: set[str], fallbacks: list[Fallback]) -> Iterator[str]:
-    yield from standing_notes(outlook)
-    yield from instrument_notes(outlook)
+def lost_draws(outlook: Outlook) -> Iterator[str]:
+    """A sentence on the draws that the bands do without, if there are any."""
     if outlook.lost_draws:
         yield (
             f"The model had no solution in {outlook.lost_draws} of the "
             f"{outlook.definition.method.bands.draws} draws, so the bands leave those out."
         )
+
+
+def _notes(outlook: Outlook, sources: set[str], fallbacks: list[Fallback]) -> Iterator[str]:
+    yield from standing_notes(outlook)
+    yield from instrument_notes(outlook)
+    yield from lost_draws(outlook)
     window = outlook.definition.method.estimation.window
     samples = [one.fit.n for one in outlook.model.equations if one.fit is not None]
     if samples and max(samples) < window:

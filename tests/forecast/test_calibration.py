@@ -8,9 +8,10 @@ import pytest
 
 from steo.forecast.bands import offsets
 from steo.forecast.bands.calibration import Yardstick, calibrate, yardstick_of
-from steo.forecast.bands.growth import comparable
+from steo.forecast.bands.growth import can_grow, comparable
 from steo.forecast.method import Calibration
 from steo.prepare.revisions import Revisions
+from steo.schemas.catalog import Series, load_catalog
 
 RULE = Calibration(weight=0.5, least=0.7, most=1.2, revision=1, longest_drift=36, assumed=1)
 MONTHS = pd.period_range("2010-01", "2027-12", freq="M")
@@ -23,7 +24,9 @@ def yardstick(table):
         months=MONTHS[-24:],
         values=values,
         sources=pd.DataFrame("observed", MONTHS, values.columns),
-        catalog=dict.fromkeys(values.columns, SimpleNamespace(signed=True)),
+        catalog=dict.fromkeys(
+            values.columns, Series(code="X", label="", unit="", module="", signed=True)
+        ),
         definition=SimpleNamespace(method=SimpleNamespace(bands=SimpleNamespace(years=10))),
         revisions=Revisions(),
     )
@@ -79,3 +82,8 @@ def test_a_grown_series_loses_its_infancy_and_a_steady_one_nothing():
     # The last year to average under 4 has three months of 12, and month 45 at its middle.
     assert np.isnan(history).sum(axis=0).tolist() == [0, 46, 120 - 36]
     assert footing.tolist() == [0, 12, 12]
+
+
+def test_only_a_quantity_is_taken_to_have_grown():
+    codes = ["NGEXPUS_LNG", "NGHHUUS", "BALIT"]
+    assert [can_grow(load_catalog()[code]) for code in codes] == [True, False, False]

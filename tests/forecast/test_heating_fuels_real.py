@@ -48,6 +48,7 @@ def test_all_four_modules_are_published_with_no_negative_stock_or_share(forecast
     solved = table[table["kind"] == "forecast"]["series"].value_counts()
     assert solved[PRICES].tolist() == [24] * 8
     assert ahead.filter(regex=r"PSP(US|P\d)$").min(axis=None) >= 0
+    assert not [note for note in forecast.manifest.notes if "no solution" in note]  # nor in a draw
     assert (ahead.filter(regex="^(PR|D2)RC[XW]") > 0).sum().tolist() == [24] * 18
 
 

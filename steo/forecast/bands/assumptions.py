@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from steo.forecast.bands.growth import comparable
+from steo.forecast.bands.growth import can_grow, comparable
 from steo.forecast.bands.resampling import Draws, Resampler, capped
 from steo.forecast.outlook import Outlook
 
@@ -44,7 +44,7 @@ def straying_paths(outlook: Outlook, codes: list[str], past: Resampler) -> dict[
             paths[code] = np.maximum(path + past.draw(known[code] - known[normal_of[code]]), 0)
             continue
         history = recent[code].to_numpy()
-        history, footing = (history, 0.0) if series.signed else comparable(history)
+        history, footing = comparable(history) if can_grow(series) else (history, 0.0)
         history = history + footing
         seen = np.isfinite(history)
         if series.normal or seen.sum() < FEWEST_MONTHS or not np.ptp(history[seen]):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from steo.forecast.bands.growth import Floats as Floats
-from steo.forecast.bands.growth import comparable
+from steo.forecast.bands.growth import can_grow, comparable
 from steo.forecast.method import Calibration
 from steo.forecast.outlook import Outlook
 from steo.forecast.selection import MODELLED
@@ -90,8 +90,9 @@ def yardstick_of(outlook: Outlook, codes: list[str]) -> Yardstick:
     history = np.where(rows >= 0, np.take_along_axis(values, rows.clip(0), axis=0), np.nan)
 
     signed = np.array([outlook.catalog[code].signed for code in codes], dtype=bool)
-    grown, footing = comparable(history)
-    history = np.where(signed, history, grown + footing)
+    grows = np.array([can_grow(outlook.catalog[code]) for code in codes], dtype=bool)
+    grown, footing = comparable(np.where(grows, history, np.nan))
+    history = np.where(grows, grown + footing, history)
     in_logs = ~signed & ~(history <= 0).any(axis=0)
     path = outlook.values.loc[outlook.months, codes].to_numpy()
     level = np.where(in_logs, path.mean(axis=0) + footing, 1)

@@ -7,10 +7,17 @@ years are left out of its errors, and the rest count only partly in proportion t
 import numpy as np
 from numpy.typing import NDArray
 
+from steo.schemas.catalog import Series
+
 Floats = NDArray[np.float64]
 
 GROWN = 3  # times over, on some earlier year
 FEWEST_MONTHS = 36  # that are kept however much it has grown
+
+
+def can_grow(series: Series) -> bool:
+    """Whether it is a quantity. A price that has tripled may well fall back."""
+    return not series.signed and not series.unit_facts.price
 
 
 def comparable(history: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import pandas as pd
 from steo.forecast.outlook import Outlook
 from steo.forecast.update.solving import Step, Update
 from steo.pipeline.accounts.used import own_file_notes
-from steo.pipeline.provenance import assumption_sources, floors
+from steo.pipeline.provenance import assumption_sources, floors, lost_draws
 from steo.pipeline.run import Run
 from steo.report.display import display_scale, display_unit, format_number
 from steo.schemas.catalog import Catalog
@@ -45,6 +45,7 @@ def describe_update(
     own = list(_own_files(plan, update))
     used = {file.sha256 for file in own}
     outdated = set(own_file_notes([file for file in base.own_files if file.sha256 in used]))
+    outdated.update(lost_draws(before))
     opening = (
         f"This is version {plan.base_version} of the base case, updated with what had been "
         f"published by {plan.as_of}."
@@ -66,6 +67,7 @@ def describe_update(
                 opening,
                 *_what_moved(update, moves, before),
                 *own_file_notes(own),
+                *lost_draws(outlook),
                 *(note for note in base.notes if note not in outdated),
             ],
             "solver": outlook.status(),

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -83,10 +83,11 @@ def _solve(run: Run, base: Outlook, news: News) -> Update:
     update = solve_update(base, news.estimated, news.own_paths)
     outlook = update.outlook
     draws = narrowed(drawn(outlook), update.estimates, outlook)
+    outlook = replace(outlook, lost_draws=draws.lost)
     run_files.save_spreads(run, outlook, draws)
     run_files.save_outlook(run, outlook, draws.edges(outlook))
     write_table(run.folder / MOVES, moves_of(update, base))
-    return update
+    return replace(update, outlook=outlook)
 
 
 def _share_fitted_model(base: Path, folder: Path) -> None:
