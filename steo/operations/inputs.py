@@ -17,7 +17,7 @@ from steo.engine import EngineError
 from steo.errors import SteoError
 from steo.forecast.definition import load_definition
 from steo.operations.head_start import helper
-from steo.operations.preflight import module_folders
+from steo.operations.preflight import definition_for
 from steo.operations.progress import step
 from steo.operations.workers import Workers
 from steo.pipeline.ingest import (
@@ -27,7 +27,6 @@ from steo.pipeline.ingest import (
     validate_and_store,
     with_own_tables,
 )
-from steo.pipeline.run import with_add_factors
 from steo.prepare.providers.workbooks import history_of
 from steo.schemas.months import parse_month
 from steo.schemas.settings import load_settings
@@ -125,8 +124,7 @@ def reading_ahead(store: Store, modules: Sequence[Path] = ()) -> Iterator[None]:
 
     def read() -> None:
         with suppress(SteoError, EngineError, OSError):  # the run itself mends or reports a fault
-            definition = load_definition(*module_folders(store, modules))
-            catalog = with_add_factors(definition, store).catalog
+            catalog = definition_for(store, modules).catalog
             for release in reversed(store.releases()):  # the run starts from the other end
                 if not stop.is_set() and not store.archive.damage(release.file):
                     loaded = release.load()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from steo.errors import InputError, SteoError
-from steo.forecast.definition import load_definition
+from steo.forecast.definition import Definition, load_definition
 from steo.forecast.undated import refuse_undated_trends
 from steo.pipeline.run import with_add_factors
 from steo.schemas.months import parse_month
@@ -15,6 +15,11 @@ from steo.storage.store import Store
 def module_folders(store: Store, modules: Sequence[Path]) -> list[Path]:
     """The folders in the store's settings, then those given for this run."""
     return list(dict.fromkeys([*load_settings(store.root).modules, *modules]))
+
+
+def definition_for(store: Store, modules: Sequence[Path]) -> Definition:
+    """The model that a run on this store would use."""
+    return with_add_factors(load_definition(*module_folders(store, modules)), store)
 
 
 def scenario_names(store: Store, scenarios: Sequence[str]) -> list[str]:
@@ -45,7 +50,7 @@ def check_files(
     for path in inputs:
         if not path.exists():
             raise InputError(path, "does not exist")
-    definition = with_add_factors(load_definition(*module_folders(store, modules)), store)
+    definition = definition_for(store, modules)
     refuse_undated_trends(definition)
     for name in scenario_names(store, scenarios):
         from steo.forecast.whatif.scenario_files import load_scenario

@@ -187,6 +187,12 @@ def save_spreads(run: Run, outlook: Outlook, draws: Drawn) -> None:
         write_table(run.folder / "spreads.parquet", spreads.rows)
 
 
+def save_drawn(run: Run, outlook: Outlook, draws: Drawn) -> Path:
+    """Write a solution with all that its draws give: both kinds of band, and the count lost."""
+    save_spreads(run, outlook, draws)
+    return save_outlook(run, replace(outlook, lost_draws=draws.lost), draws.edges(outlook))
+
+
 def load_spreads(run: Run) -> Spreads:
     """Those bands. A run of the first release has none."""
     path = run.folder / "spreads.parquet"

@@ -57,11 +57,7 @@ def solve(run: Run) -> Path:
     outlook = solve_outlook(run.definition, dataset, candidates)
     own = run_files.load_own_paths(run)
     outlook = with_standing(with_own_paths(outlook, own), own.values if own else None)
-    draws = drawn(outlook)
-    run_files.save_spreads(run, outlook, draws)
-    return run_files.save_outlook(
-        run, replace(outlook, lost_draws=draws.lost), draws.edges(outlook)
-    )
+    return run_files.save_drawn(run, outlook, drawn(outlook))
 
 
 def publish(run: Run) -> PublishedForecast:

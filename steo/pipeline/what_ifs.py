@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from steo.errors import OutlookError
+from steo.errors import OutlookError, SteoError
 from steo.forecast.outlook import Outlook
 from steo.forecast.whatif.scenario import Scenario, scenario_from
 from steo.forecast.whatif.scenario_files import Source, load_scenario
@@ -45,16 +45,18 @@ def behind_the_base_case(run: Run) -> Iterator[str]:
     if run.scenario not in _OTHER_OUTLOOKS:
         return
     plan = run.plan
-    for newest in run.store.forecasts(run.vintage, "base")[-1:]:
-        if newest.damage():
-            return
+    try:
+        newest = run.store.forecast(run.vintage)
         made_from = newest.manifest.inputs, newest.manifest.model_hash
-        if made_from != (plan.inputs, plan.model_hash):
-            title, command = _OTHER_OUTLOOKS[run.scenario]
-            yield (
-                f"This starts from {title} that is older than the base case, whose v"
-                f"{newest.version} has other data or another model. `{command}` renews it."
-            )
+    except SteoError:
+        return  # with no base case to read, there is nothing to be behind
+    # Looking for damage hashes every file, so it comes last.
+    if made_from != (plan.inputs, plan.model_hash) and not newest.damage():
+        title, command = _OTHER_OUTLOOKS[run.scenario]
+        yield (
+            f"This starts from {title} that is older than the base case, whose v"
+            f"{newest.version} has other data or another model. `{command}` renews it."
+        )
 
 
 def publish_scenario(store: Store, source: Source, vintage: str | None = None) -> PublishedForecast:

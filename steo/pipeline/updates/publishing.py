@@ -83,11 +83,9 @@ def _solve(run: Run, base: Outlook, news: News) -> Update:
     update = solve_update(base, news.estimated, news.own_paths)
     outlook = update.outlook
     draws = narrowed(drawn(outlook), update.estimates, outlook)
-    outlook = replace(outlook, lost_draws=draws.lost)
-    run_files.save_spreads(run, outlook, draws)
-    run_files.save_outlook(run, outlook, draws.edges(outlook))
+    run_files.save_drawn(run, outlook, draws)
     write_table(run.folder / MOVES, moves_of(update, base))
-    return replace(update, outlook=outlook)
+    return replace(update, outlook=replace(outlook, lost_draws=draws.lost))
 
 
 def _share_fitted_model(base: Path, folder: Path) -> None:

@@ -72,24 +72,20 @@ def in_catalog_terms(table: pd.DataFrame, catalog: Catalog, vintage: pd.Period) 
     cells = table.to_numpy()
     column_of = {key: column for column, key in enumerate(table.columns)}
     month, chosen = str(vintage), dict[str, int | Formula]()
-    for code, text, first, last in _formulas(catalog):
-        if code not in chosen and first <= month <= last:
+    for code, series in catalog.items():
+        for text in formulas_at(series, month):
             if text in column_of:
                 chosen[code] = column_of[text]
-            elif text != code and (formula := Formula.parse(text)).series <= column_of.keys():
+                break
+            if text != code and (formula := Formula.parse(text)).series <= column_of.keys():
                 chosen[code] = formula
+                break
     formulas = [one for one in chosen.values() if isinstance(one, Formula)]
     worked_out = iter(Formula.evaluate_all(formulas, table) if formulas else ())
     found = [cells[:, one] if isinstance(one, int) else next(worked_out) for one in chosen.values()]
     values = np.array(found).T if found else np.empty((len(table), 0))
     values = np.where(np.isfinite(values), values, np.nan)
     return pd.DataFrame(values, table.index, pd.Index(list(chosen), dtype=object))
-
-
-@lru_cache(maxsize=4)
-def _formulas(catalog: Catalog) -> list[tuple[str, str, str, str]]:
-    """Each series' code with each of its formulas in turn, and that formula's vintages."""
-    return [(code, *_dated(one)) for code in catalog for one in catalog[code].workbook_formulas]
 
 
 def formulas_at(series: Series, vintage: pd.Period | str) -> list[str]:
