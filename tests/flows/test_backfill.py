@@ -41,7 +41,7 @@ def test_a_bad_vintage_is_named_and_the_rest_equal_single_runs(office, api, alon
     assert office.published() == [f"{vintage} v1" for vintage in VINTAGES]
     (run,) = api.runs(office.store)
     assert (run["name"], run["state_name"]) == ("backfill 2025-01 to 2026-01", "Failed")
-    tasks = api.tasks(run)
+    tasks = api.tasks(run, "refresh 2025-02", "refresh 2025-12")
     assert (tasks["refresh 2025-02"], tasks["refresh 2025-12"]) == ("Failed", "Completed")
     assert "| 2025-10 | published | v1 |" in api.artifacts(run)["backfill"]
     assert "Headline forecasts, 2025-10" in api.artifacts(run)["forecast-2025-10"]
@@ -96,7 +96,7 @@ def test_it_runs_on_a_dask_cluster(office, api, alone, monkeypatch):
     assert ran.status == 0, ran.err
     assert sum(executed.values()) == len(VINTAGES)
     assert min(executed.values()) > 0
-    assert api.tasks(api.runs(office.store)[0])["refresh 2026-01"] == "Completed"
+    assert api.tasks(api.runs(office.store)[0], "refresh 2026-01")["refresh 2026-01"] == "Completed"
     backfilled = office.store.forecast("2025-09").table()
     assert "TWICE" in set(backfilled["series"])
     expected = alone("2025-09", "--modules", office.extra)

@@ -43,7 +43,7 @@ def test_a_run_has_readable_names_and_every_artifact(office, api, site):
     assert site.seen == []
     (run,) = api.runs(office.store)
     assert (run["name"], run["state_name"]) == ("refresh 2026-01", "Completed")
-    assert api.tasks(run) == dict.fromkeys(
+    assert api.tasks(run, "publish") == dict.fromkeys(
         ["ingest", "validate", "adjust", "estimate prices", "solve", "publish"], "Completed"
     )
     expected = {
@@ -66,7 +66,7 @@ def test_unchanged_inputs_cost_no_stage_and_changed_ones_make_the_next_version(o
     office.receive("2026-01")
     office.publish()
     assert "Nothing has changed" in office.steo("run", "--offline").out
-    assert list(api.tasks(api.runs(office.store)[0])) == ["ingest", "validate"]
+    assert list(api.tasks(api.runs(office.store)[0], "validate")) == ["ingest", "validate"]
     office.receive("2026-01", tiny_series("2026-01") * 1.01)
     office.steo("run", "--inputs", office.inputs)
     assert office.published() == ["2026-01 v1", "2026-01 v2"]
@@ -193,7 +193,7 @@ def test_modules_and_scenarios_come_from_both_the_settings_and_the_command(offic
     assert up["MGRARUS"] - base["MGRARUS"] == pytest.approx(100)
     assert down["MGRARUS"] - base["MGRARUS"] == pytest.approx(-50)
     assert {"estimate extra", "scenario up", "scenario down"} <= set(
-        api.tasks(api.runs(office.store)[0])
+        api.tasks(api.runs(office.store)[0], "scenario up", "scenario down")
     )
     assert "2026-01 up v1 derives again" in office.steo("verify", "--scenario", "up").out
 

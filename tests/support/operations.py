@@ -138,13 +138,14 @@ class Api:
         found = self.post("flow_runs/filter", sort="START_TIME_ASC")
         return [run for run in found if run["parameters"].get("store") == str(store.root)]
 
-    def tasks(self, run):
-        """Each task's name and final state. They are recorded a moment after they end."""
+    def tasks(self, run, *last):
+        """Each task's name and final state. They are recorded in batches, so await the `last`."""
         of_run = {"flow_run_id": {"any_": [run["id"]]}}
 
         def ended():
             found = self.post("task_runs/filter", task_runs=of_run, sort="EXPECTED_START_TIME_ASC")
-            return all(task["end_time"] for task in found) and found
+            arrived = set(last) <= {task["name"] for task in found}
+            return arrived and all(task["end_time"] for task in found) and found
 
         return {task["name"]: task["state_name"] for task in eventually(ended)}
 
